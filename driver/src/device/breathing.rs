@@ -1,0 +1,145 @@
+//! Starting and ending patterns.
+
+use embedded_hal_async::i2c::I2c;
+use rgb::RGB8;
+
+use super::{Error, Leds, SdbPin};
+use crate::chip::Chip;
+use crate::image::Image;
+use crate::value::{Cue, Group, InputError, Light, Motion, Pattern};
+
+impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin> Leds<C, I2C, N, S> {
+    /// Makes some groups breathe in their present colours, with no further help from the bus.
+    ///
+    /// A chip has one restart for all its outputs. So starting any pattern also restarts the other
+    /// patterns on that chip, and ends a pulse or fade-out that is still under way there.
+    /// [`play`](Self::play) starts several with one restart.
+    #[doc(alias("One Shot Programming", "Time Update"))]
+    pub fn breathe(
+        &mut self,
+        group: Group<C>,
+        pattern: &Pattern<C::Family>,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> + use<'_, C, I2C, N, S> {
+        self.start(group, pattern.bits, Motion::Breathe)
+    }
+
+    /// Fades some groups in from dark, and leaves them on. Restarts as [`breathe`](Self::breathe).
+    #[doc(alias("RM", "semi-automatic"))]
+    pub fn fade_in(
+        &mut self,
+        group: Group<C>,
+        pattern: &Pattern<C::Family>,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> + use<'_, C, I2C, N, S> {
+        self.start(group, pattern.bits, Motion::FadeIn)
+    }
+
+    /// Plays one breath, and leaves the groups dark until they are given another pattern or made
+    /// steady. Call it again for another pulse. Restarts as [`breathe`](Self::breathe).
+    #[doc(alias("RM", "HT"))]
+    pub fn pulse(
+        &mut self,
+        group: Group<C>,
+        pattern: &Pattern<C::Family>,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> + use<'_, C, I2C, N, S> {
+        self.start(group, pattern.bits, Motion::Pulse)
+    }
+
+    /// Lets groups that faded in, or are breathing, finish their breath and then stay dark, as
+    /// after a [`pulse`](Self::pulse). It restarts nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`InputError::NotBreathing`] if one of the groups is steady.
+    #[doc(alias = "HT")]
+    pub fn fade_out(
+        &mut self,
+        group: Group<C>,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> {
+        let mut chips = self.image.chips.iter().enumerate();
+        let request = if chips.any(|(chip, image)| group.of_chip(chip) & image.steady() != 0) {
+            Err(InputError::NotBreathing)
+        } else {
+            self.image.each_of(group, Image::fade_out)
+        };
+        self.flush_unless(request)
+    }
+
+    /// Ends the groups' patterns, and shows their colours steadily. It restarts nothing.
+    #[doc(alias = "PWM Control")]
+    pub fn steady(
+        &mut self,
+        group: Group<C>,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> {
+        let request = self.image.each_of(group, |image, groups| {
+            image.set_motion(groups, Motion::Steady);
+            image.restart_if_fresh();
+        });
+        self.flush_unless(request)
+    }
+
+    /// Sets patterns and colours together, with one restart per chip and no flash of steady light.
+    /// Where cues overlap, the later one wins.
+    ///
+    /// ```
+    /// # use is31fl319x::*;
+    /// # const CALM: Breath = checked!(Breath::exact(Times::ms(1040, 260, 1040, 1040)));
+    /// # async fn f<B: embedded_hal_async::i2c::I2c>(mut leds: Is31fl3199<B>) -> Result<(), Error<B::Error>> {
+    /// leds.play(&[
+    ///     Cue::steady(Group::RGB1).with_color(RGB8::new(0, 255, 0)),
+    ///     Cue::breathe(Group::RGB2.and(Group::RGB3), &CALM).with_color(RGB8::new(255, 80, 0)),
+    /// ])
+    /// .await
+    /// # }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`InputError::RampsDiffer`] for a [`Cue::breathe_each`] that the chip cannot play. If one
+    /// cue is refused, none is played.
+    pub fn play(
+        &mut self,
+        cues: &[Cue<C>],
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> + use<'_, C, I2C, N, S> {
+        let request = self.record_cues(cues);
+        self.flush_unless(request)
+    }
+
+    #[inline(always)]
+    fn start(
+        &mut self,
+        group: Group<C>,
+        bits: u32,
+        motion: Motion,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> {
+        let request = self.image.each_of(group, |image, groups| {
+            image.set_pattern(groups, bits);
+            image.set_motion(groups, motion);
+            image.restart();
+        });
+        self.flush_unless(request)
+    }
+
+    fn record_cues(&mut self, cues: &[Cue<C>]) -> Result<(), InputError> {
+        cues.iter().try_for_each(|cue| cue.check(N))?;
+        for cue in cues {
+            let levels = match cue.light {
+                Light::Unchanged => None,
+                Light::Color(r, g, b) => Some(self.image.order.arrange(RGB8::new(r, g, b))),
+                Light::Level(level) => Some([level; 3]),
+            };
+            self.image.each_of(cue.group, |image, groups| {
+                if let Some(levels) = levels {
+                    image.set_group_levels(groups, levels);
+                }
+                if cue.motion != Motion::Steady {
+                    for (channel, &bits) in cue.patterns.iter().enumerate().take(C::WIDTH) {
+                        image.set_times(groups, channel, bits);
+                    }
+                }
+                image.set_motion(groups, cue.motion);
+            })?;
+        }
+        self.image.each(Image::restart_if_fresh);
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+//! Building a driver and taking it apart. None of this touches the bus.
+
+use embedded_hal::digital::OutputPin;
+use embedded_hal_async::delay::DelayNs;
+
+use super::{Leds, NoSdb, Sdb};
+use crate::chip::{Chip, Fl3190, Fl3191, Fl3193, Fl3196, Fl3199, RgbChip};
+use crate::image::{ChainImage, Image};
+use crate::value::{Address, Bursts, ColorOrder, Pin20, Wiring};
+
+impl<I2C> Leds<Fl3199, I2C> {
+    /// A driver for one IS31FL3199. It does no I/O.
+    pub fn new(i2c: I2C, address: Address) -> Self {
+        Self::single(i2c, address)
+    }
+}
+
+impl<I2C> Leds<Fl3196, I2C> {
+    /// A driver for one IS31FL3196 or 3196A. It does no I/O.
+    pub fn new(i2c: I2C, address: Address) -> Self {
+        Self::single(i2c, address)
+    }
+}
+
+impl<I2C> Leds<Fl3193, I2C> {
+    /// A driver for one IS31FL3193. It does no I/O.
+    pub fn new(i2c: I2C, address: Address) -> Self {
+        Self::single(i2c, address)
+    }
+}
+
+impl<I2C> Leds<Fl3191, I2C> {
+    /// A driver for the IS31FL3191, whose address is 68h. It does no I/O.
+    pub fn new(i2c: I2C) -> Self {
+        Self::single(i2c, Address::Gnd)
+    }
+}
+
+impl<I2C> Leds<Fl3190, I2C> {
+    /// A driver for the IS31FL3190, whose address is 68h. It does no I/O.
+    pub fn new(i2c: I2C) -> Self {
+        Self::single(i2c, Address::Gnd)
+    }
+}
+
+impl<C: Chip, I2C> Leds<C, I2C> {
+    fn single(i2c: I2C, address: Address) -> Self {
+        Self {
+            image: ChainImage::new([Image::new(address, Pin20::Single)]),
+            i2c,
+            sdb: NoSdb,
+        }
+    }
+}
+
+impl<C: RgbChip, I2C, const N: usize> Leds<C, I2C, N> {
+    /// A driver for several chips that show one frame. It does no I/O.
+    #[doc(alias = "cascade")]
+    pub fn chain(i2c: I2C, wiring: Wiring<C, N>) -> Self {
+        let chips = wiring
+            .chips
+            .map(|(address, role)| Image::new(address, role.pin));
+        Self {
+            image: ChainImage::new(chips),
+            i2c,
+            sdb: NoSdb,
+        }
+    }
+}
+
+impl<C: Chip, I2C, const N: usize> Leds<C, I2C, N> {
+    /// Hands the driver the SDB pin, which all chips of a chain share.
+    ///
+    /// The next call shuts the chips down in software, then raises the pin with the quiet times
+    /// that the datasheets ask for. Other devices on a shared bus are not held off meanwhile.
+    #[must_use]
+    pub fn with_sdb<P: OutputPin, D: DelayNs>(
+        mut self,
+        pin: P,
+        delay: D,
+    ) -> Leds<C, I2C, N, Sdb<P, D>> {
+        self.image.each(|image| {
+            image.stop();
+            image.restart();
+        });
+        Leds {
+            image: self.image,
+            i2c: self.i2c,
+            sdb: Sdb::new(pin, delay),
+        }
+    }
+
+    /// Gives the bus back. The chips carry on as they are.
+    pub fn release(self) -> I2C {
+        self.i2c
+    }
+}
+
+impl<C: Chip, I2C, const N: usize, P, D> Leds<C, I2C, N, Sdb<P, D>> {
+    /// Gives the bus, the SDB pin and the delay back. The chips carry on as they are.
+    pub fn release(self) -> (I2C, P, D) {
+        let (pin, delay) = self.sdb.into_parts();
+        (self.i2c, pin, delay)
+    }
+}
+
+impl<C: Chip, I2C, const N: usize, S> Leds<C, I2C, N, S> {
+    /// Sets how neighbouring registers share a write.
+    #[must_use]
+    pub fn with_bursts(mut self, bursts: Bursts) -> Self {
+        self.image.bursts = bursts;
+        self
+    }
+}
+
+impl<C: RgbChip, I2C, const N: usize, S> Leds<C, I2C, N, S> {
+    /// Sets the order in which the board wires each group's colours.
+    #[must_use]
+    pub fn with_color_order(mut self, order: ColorOrder) -> Self {
+        self.image.order = order;
+        self
+    }
+}

@@ -1,0 +1,136 @@
+//! The breathing mark, without the task.
+
+use core::future::poll_fn;
+use core::pin::pin;
+use core::task::Poll;
+
+use embedded_hal::digital::InputPin;
+use embedded_hal_async::delay::DelayNs;
+use embedded_hal_async::digital::Wait;
+use embedded_hal_async::i2c::I2c;
+
+use super::{Error, Leds, SdbPin};
+use crate::chip::RgbChip;
+use crate::image::Image;
+use crate::value::{Frame, InputError, Output};
+
+/// How many waits may end on the wrong level before the pin counts as unstable.
+const MAX_FALSE_EDGES: u8 = 8;
+
+impl<C: RgbChip, I2C: I2c, const N: usize, S: SdbPin> Leds<C, I2C, N, S> {
+    /// Makes V_BM follow one output's breath, or turns the mark off with `None`.
+    ///
+    /// The pin falls when the output reaches its peak, and rises when it has gone dark.
+    ///
+    /// # Errors
+    ///
+    /// [`InputError::NotMarkingChip`] in a chain without a [`Role::MARK`](crate::Role::MARK), or
+    /// for an output on another of its chips.
+    #[doc(alias("BME", "CSS", "V_BM"))]
+    pub fn set_mark(
+        &mut self,
+        output: Option<Output<C>>,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> {
+        let request = self.record_mark(output);
+        self.flush_unless(request)
+    }
+
+    fn record_mark(&mut self, output: Option<Output<C>>) -> Result<(), InputError> {
+        let group = output.unwrap_or(Output::OUT1).group;
+        group.check(N)?;
+        let chip = self
+            .image
+            .marking_chip()
+            .filter(|&chip| group.of_chip(chip) != 0);
+        let image = chip.and_then(|chip| self.image.chips.get_mut(chip));
+        image
+            .ok_or(InputError::NotMarkingChip)?
+            .set_mark(output.map(|output| output.index));
+        Ok(())
+    }
+}
+
+impl<C: RgbChip, I2C: I2c, S: SdbPin> Leds<C, I2C, 1, S> {
+    /// Stages a frame when V_BM is low, and latches it when V_BM rises, so that the marked output
+    /// changes colour in the dark. `timeout_ms` bounds each wait for an edge; allow a whole breath.
+    ///
+    /// Unlike the task, this has no clock, so it cannot tell when it is polled late. If the
+    /// executor is held up for longer than the pattern's rest, the colour jumps.
+    ///
+    /// # Errors
+    ///
+    /// [`InputError::MarkOff`] without [`set_mark`](Self::set_mark), [`Error::MarkTimeout`],
+    /// [`Error::MarkUnstable`], and [`Error::Pin`] if the pin fails.
+    ///
+    /// # Cancellation
+    ///
+    /// If this is dropped, or fails other than by refusal, the next call shows the frame at once.
+    pub fn set_frame_on_mark<'a, F: Frame<C, 1>, P: Wait + InputPin, D: DelayNs>(
+        &'a mut self,
+        frame: &F,
+        mark: &'a mut P,
+        delay: &'a mut D,
+        timeout_ms: u32,
+    ) -> impl Future<Output = Result<(), Error<I2C::Error>>> + use<'a, C, I2C, S, F, P, D> {
+        let marking = self.image.chips.iter().any(Image::is_marking);
+        if marking {
+            self.record_frame(frame);
+        }
+        async move {
+            if !marking {
+                return Err(InputError::MarkOff.into());
+            }
+            let mut staged = false;
+            let mut false_edges: u8 = 0;
+            while false_edges <= MAX_FALSE_EDGES {
+                wait_for_level(mark, staged, delay, timeout_ms).await?;
+                if mark.is_high().map_err(Error::pin)? != staged {
+                    false_edges += 1;
+                    continue;
+                }
+                self.flush_job(Ok(()), !staged).await?;
+                if staged {
+                    return Ok(());
+                }
+                // If the pin rose during the staging, the start of the dark was missed.
+                staged = mark.is_low().map_err(Error::pin)?;
+                false_edges += u8::from(!staged);
+            }
+            Err(Error::MarkUnstable)
+        }
+    }
+}
+
+// An `async fn` would store its arguments twice.
+#[expect(clippy::manual_async_fn)]
+fn wait_for_level<E>(
+    mark: &mut impl Wait,
+    high: bool,
+    delay: &mut impl DelayNs,
+    timeout_ms: u32,
+) -> impl Future<Output = Result<(), Error<E>>> {
+    async move {
+        let mut level = pin!(level(mark, high));
+        let mut timeout = pin!(delay.delay_ms(timeout_ms));
+        poll_fn(move |cx| match level.as_mut().poll(cx) {
+            Poll::Ready(result) => Poll::Ready(result.map_err(Error::pin)),
+            Poll::Pending => timeout.as_mut().poll(cx).map(|()| Err(Error::MarkTimeout)),
+        })
+        .await
+    }
+}
+
+/// Waits for a level, not an edge: HALs lose the edges that come between two waits.
+#[expect(clippy::manual_async_fn)]
+pub(crate) fn level<P: Wait>(
+    mark: &mut P,
+    high: bool,
+) -> impl Future<Output = Result<(), P::Error>> {
+    async move {
+        if high {
+            mark.wait_for_high().await
+        } else {
+            mark.wait_for_low().await
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The optional hardware shutdown pin.
+
+use embedded_hal::digital::{self, Error as _, OutputPin};
+use embedded_hal_async::delay::DelayNs;
+
+/// A delay can end one timer tick early, and a 32,768 Hz tick is 30.5 µs.
+const TICK_US: u32 = 31;
+const QUIET_BEFORE_US: u32 = 10 + TICK_US;
+const QUIET_AFTER_US: u32 = 200 + TICK_US;
+
+/// [`NoSdb`] or [`Sdb`]. Sealed.
+pub trait SdbPin: sealed::Raise {}
+
+pub(super) mod sealed {
+    use super::digital;
+
+    pub trait Raise {
+        /// Whether the pin must be raised, or finish rising, before the next write.
+        fn is_due(&self, chips_stopped: bool) -> bool;
+
+        fn raise(&mut self) -> impl Future<Output = Result<(), digital::ErrorKind>>;
+    }
+}
+
+/// The driver has no SDB pin: the board holds it high.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct NoSdb;
+
+impl SdbPin for NoSdb {}
+
+impl sealed::Raise for NoSdb {
+    fn is_due(&self, _: bool) -> bool {
+        false
+    }
+
+    fn raise(&mut self) -> impl Future<Output = Result<(), digital::ErrorKind>> {
+        core::future::ready(Ok(()))
+    }
+}
+
+/// An SDB pin and its delay, as given to [`Leds::with_sdb`](crate::Leds::with_sdb).
+#[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Sdb<P, D> {
+    pin: P,
+    delay: D,
+    level: Level,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+enum Level {
+    Low,
+    /// High, but the quiet time after the edge was cancelled before its end.
+    Rising,
+    High,
+}
+
+impl<P, D> Sdb<P, D> {
+    pub(super) const fn new(pin: P, delay: D) -> Self {
+        Self {
+            pin,
+            delay,
+            level: Level::Low,
+        }
+    }
+
+    pub(super) fn into_parts(self) -> (P, D) {
+        (self.pin, self.delay)
+    }
+}
+
+impl<P: OutputPin, D> Sdb<P, D> {
+    pub(super) fn lower(&mut self) -> Result<(), P::Error> {
+        self.level = Level::Low;
+        self.pin.set_low()
+    }
+}
+
+impl<P: OutputPin, D: DelayNs> SdbPin for Sdb<P, D> {}
+
+impl<P: OutputPin, D: DelayNs> sealed::Raise for Sdb<P, D> {
+    fn is_due(&self, chips_stopped: bool) -> bool {
+        match self.level {
+            // A chip that kept its registers would flash if it were not shut down first.
+            Level::Low => chips_stopped,
+            Level::Rising => true,
+            Level::High => false,
+        }
+    }
+
+    async fn raise(&mut self) -> Result<(), digital::ErrorKind> {
+        self.delay.delay_us(QUIET_BEFORE_US).await;
+        self.pin.set_high().map_err(|error| error.kind())?;
+        self.level = Level::Rising;
+        self.delay.delay_us(QUIET_AFTER_US).await;
+        self.level = Level::High;
+        Ok(())
+    }
+}

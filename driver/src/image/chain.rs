@@ -1,0 +1,178 @@
+//! The images of all chips on the bus, and the choice of the next write.
+
+use super::{Image, Map, Slots};
+use crate::chip::Chip;
+use crate::value::{Bursts, ColorOrder, Group, InputError, Pin20};
+
+/// The most that every HAL sends in one piece: the RP2040's FIFO holds 16 bytes.
+const MAX_WRITE: usize = 16;
+
+/// A new write costs an address and a register byte, so up to two clean registers are worth
+/// resending to stay in the same burst.
+const MAX_GAP: usize = 2;
+
+pub(crate) struct ChainImage<C, const N: usize> {
+    pub chips: [Image<C>; N],
+    pub order: ColorOrder,
+    pub bursts: Bursts,
+    pub asleep: bool,
+    /// A write has begun and not ended. If a new call finds this set, that write was dropped.
+    pub writing: bool,
+}
+
+/// One I2C write, built in RAM.
+pub(crate) struct Write {
+    buffer: [u8; MAX_WRITE],
+    /// The number of registers, which start at `slot`.
+    count: u8,
+    pub slot: u8,
+    chip: u8,
+    pub address: u8,
+}
+
+impl Write {
+    pub const fn new() -> Self {
+        Self {
+            buffer: [0; MAX_WRITE],
+            count: 0,
+            slot: 0,
+            chip: 0,
+            address: 0,
+        }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.buffer.get(..=usize::from(self.count)).unwrap_or(&[])
+    }
+
+    pub fn chip(&self) -> usize {
+        self.chip.into()
+    }
+}
+
+impl<C: Chip, const N: usize> ChainImage<C, N> {
+    pub const fn new(chips: [Image<C>; N]) -> Self {
+        Self {
+            chips,
+            order: ColorOrder::Rgb,
+            bursts: Bursts::On,
+            asleep: false,
+            writing: false,
+        }
+    }
+
+    pub fn each(&mut self, edit: impl FnMut(&mut Image<C>)) {
+        self.chips.iter_mut().for_each(edit);
+    }
+
+    /// Edits each chip that `group` touches, with its share of the groups.
+    #[inline(always)]
+    pub fn each_of(
+        &mut self,
+        group: Group<C>,
+        mut edit: impl FnMut(&mut Image<C>, u8),
+    ) -> Result<(), InputError> {
+        group.check(N)?;
+        for (chip, image) in self.chips.iter_mut().enumerate() {
+            match group.of_chip(chip) {
+                0 => {}
+                groups => edit(image, groups),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn marking_chip(&self) -> Option<usize> {
+        self.chips
+            .iter()
+            .position(|image| matches!(image.role, Pin20::Mark | Pin20::Single))
+    }
+
+    /// Some HALs send no STOP for a dropped write, and feed the next one into it as more data.
+    /// So after one, no register can be trusted, and the next write may be lost as well. The
+    /// rebuild allows for that: it opens with a shutdown, which the reset after it repeats.
+    pub fn recover_from_dropped_write(&mut self) {
+        if core::mem::take(&mut self.writing) {
+            self.each(|image| {
+                image.rebuild();
+                image.restart();
+            });
+        }
+    }
+
+    /// Fills in the next write among the slots in `job`, leaving out the chips in `skip` (a bit
+    /// each). Returns false if none is due.
+    ///
+    /// The lowest unsent slot of any chip goes first, so the order of the slots holds across the
+    /// whole chain. Among equals the clock master leads.
+    pub fn plan(&mut self, job: Slots, skip: u8, write: &mut Write) -> bool {
+        let job = if self.asleep {
+            job & Map::<C>::WHILE_ASLEEP
+        } else {
+            job
+        };
+        let mut next: Option<(usize, &Image<C>, Slots)> = None;
+        for (chip, image) in self.chips.iter_mut().enumerate() {
+            image.update_mode();
+            let due = image.unsent & job;
+            if due == 0 || skip >> chip & 1 != 0 {
+                continue;
+            }
+            let lowest = due & due.wrapping_neg();
+            let leads =
+                |best: Slots| lowest < best || (lowest == best && image.role == Pin20::Master);
+            if next.is_none_or(|(_, _, best)| leads(best)) {
+                next = Some((chip, image, lowest));
+            }
+        }
+        let Some((chip, image, _)) = next else {
+            return false;
+        };
+        write.chip = chip as u8;
+        write.address = image.address;
+        burst(image, image.unsent & job, self.bursts, write);
+        true
+    }
+
+    /// Records that the chip acknowledged all of `write`.
+    pub fn sent(&mut self, write: &Write) {
+        if let Some(image) = self.chips.get_mut(write.chip()) {
+            image.unsent &= !(Slots::from((1u32 << write.count) - 1) << write.slot);
+            if usize::from(write.slot) == Map::<C>::RESTART {
+                image.fresh = 0;
+            }
+        }
+    }
+}
+
+/// Builds the cheapest write that starts at the lowest slot of `due`, which is not empty.
+fn burst<C: Chip>(image: &Image<C>, mut due: Slots, bursts: Bursts, write: &mut Write) {
+    let mut first = 0;
+    while due & 1 == 0 {
+        due >>= 1;
+        first += 1;
+    }
+    let registers: &[u8] = &Map::<C>::REGISTERS;
+    let [register, data @ ..] = &mut write.buffer;
+    *register = registers.get(first).copied().unwrap_or(0);
+    write.slot = first as u8;
+
+    let mut count = 0;
+    for (offset, byte) in data.iter_mut().enumerate() {
+        let slot = first + offset;
+        *byte = image.get(slot);
+        if due as u32 >> offset & 1 != 0 {
+            count = offset + 1;
+        }
+        let follows = registers.get(slot + 1) == Some(&register.wrapping_add(offset as u8 + 1));
+        let allowed = match bursts {
+            Bursts::Off => false,
+            Bursts::On => slot + 1 != Map::<C>::LATCH,
+            Bursts::IntoLatch => true,
+        };
+        if !follows || !allowed || offset >= count + MAX_GAP {
+            break;
+        }
+    }
+    write.count = count as u8;
+}

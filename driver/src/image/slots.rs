@@ -1,0 +1,97 @@
+//! A chip's registers and commands, numbered in the order in which it is safe to send them.
+//!
+//! | Slots | Why here |
+//! |---|---|
+//! | stop, reset | Every chip of a chain stops before any is reset, which turns a slave into a master |
+//! | times, enables | Double-buffered, so invisible for now |
+//! | configuration | The current limit, clock role and breathing mode come before any light |
+//! | PWM, latch | The colour appears |
+//! | run | No chip runs until all are configured |
+//! | restart | Last, and back to back along a chain |
+//!
+//! Registers that a chip lacks have no slot, so not even a burst can reach them.
+
+use core::marker::PhantomData;
+
+use crate::chip::Chip;
+use crate::chip::facts::{FamilyFacts, Layout};
+
+/// A set of slots, one bit each.
+pub(crate) type Slots = u64;
+
+/// The number of slots of the largest chip.
+pub(crate) const MAX_SLOTS: usize = 41;
+
+/// The slot numbers of chip `C`.
+pub(crate) struct Map<C>(PhantomData<C>);
+
+impl<C: Chip> Map<C> {
+    pub const LAYOUT: Layout = C::Family::LAYOUT;
+
+    pub const STOP: usize = 0;
+    pub const RESET: usize = 1;
+    pub const DELAYS: usize = 2;
+    pub const RAMPS: usize = Self::DELAYS + C::OUTPUTS;
+    pub const RESTS: usize = Self::RAMPS
+        + if Self::LAYOUT.shared_ramps {
+            C::GROUPS
+        } else {
+            C::OUTPUTS
+        };
+    pub const ENABLE: usize = Self::RESTS + C::OUTPUTS;
+    pub const CONFIG: usize = Self::ENABLE + C::GROUPS.div_ceil(2);
+    pub const PWM: usize = Self::config(Self::LAYOUT.config.1) + 1;
+    pub const LATCH: usize = Self::PWM + C::OUTPUTS;
+    pub const RUN: usize = Self::LATCH + 1;
+    pub const RESTART: usize = Self::RUN + 1;
+
+    /// What a sleeping chip is sent.
+    pub const WHILE_ASLEEP: Slots = span(Self::STOP, Self::RESET);
+    /// What a chip that lost power needs again, short of a restart.
+    pub const CONTENTS: Slots = span(Self::DELAYS, Self::RUN);
+    /// All that can be sent without showing a staged colour.
+    pub const BEFORE_LATCH: Slots = span(Self::STOP, Self::LATCH - 1);
+
+    /// The register behind each slot.
+    pub const REGISTERS: [u8; MAX_SLOTS] = Self::registers();
+
+    /// The slot of a configuration register.
+    pub const fn config(register: u8) -> usize {
+        Self::CONFIG + (register - Self::LAYOUT.config.0) as usize
+    }
+
+    #[expect(clippy::indexing_slicing, reason = "evaluated at compile time")]
+    const fn registers() -> [u8; MAX_SLOTS] {
+        let layout = Self::LAYOUT;
+        let runs: [(usize, u8); 11] = [
+            (Self::STOP, 0x00),
+            (Self::RESET, layout.reset),
+            (Self::DELAYS, layout.times[0]),
+            (Self::RAMPS, layout.times[1]),
+            (Self::RESTS, layout.times[2]),
+            (Self::ENABLE, layout.enable),
+            (Self::CONFIG, layout.config.0),
+            (Self::PWM, layout.pwm),
+            (Self::LATCH, layout.data_update),
+            (Self::RUN, 0x00),
+            (Self::RESTART, layout.time_update),
+        ];
+        let mut registers = [0; MAX_SLOTS];
+        let (mut slot, mut run) = (0, 0);
+        while slot <= Self::RESTART {
+            let (first_slot, first_register) = runs[run];
+            if run + 1 < runs.len() && slot == runs[run + 1].0 {
+                run += 1;
+                continue;
+            }
+            registers[slot] = first_register + (slot - first_slot) as u8;
+            slot += 1;
+        }
+        registers
+    }
+}
+
+/// The slots from `first` to `last`, both included.
+pub(crate) const fn span(first: usize, last: usize) -> Slots {
+    (2 << last) - (1 << first)
+}

@@ -1,0 +1,49 @@
+//! Requests that cannot be carried out.
+
+/// Why a request was refused. A refused request changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum InputError {
+    /// `on_chip` named a chip beyond the end of the chain.
+    NoSuchChip,
+    /// The number is not one of the chip's outputs.
+    NoSuchOutput,
+    /// The number is not one of the chip's groups.
+    NoSuchGroup,
+    /// The current limit is below the chip's lowest level.
+    CurrentTooLow,
+    /// The outputs of one group were given different rises, holds or falls on a 3196 or 3199.
+    RampsDiffer,
+    /// A steady group was asked to fade out.
+    NotBreathing,
+    /// The mark was asked of a chip that is not wired for it.
+    NotMarkingChip,
+    /// The call needs the mark, which is off.
+    MarkOff,
+    /// An output that the task paces was given a steady level.
+    NotSteady,
+}
+
+impl InputError {
+    /// The cause in words, as `Display` gives it.
+    pub const fn reason(&self) -> &'static str {
+        match self {
+            Self::NoSuchChip => "the chain has no chip at that index; the first is 0",
+            Self::NoSuchOutput => "the chip has no output with that number; the first is 1",
+            Self::NoSuchGroup => "the chip has no group with that number; the first is 1",
+            Self::CurrentTooLow => {
+                "the chip's lowest current is 5 mA; lower the PWM values instead"
+            }
+            Self::RampsDiffer => {
+                "a group's outputs share one rise, hold and fall; only delay and rest may differ"
+            }
+            Self::NotBreathing => "a steady group cannot fade out; start it with fade_in",
+            Self::NotMarkingChip => "only the chip wired with Role::MARK can give the mark",
+            Self::MarkOff => "the breathing mark is off; call set_mark first",
+            Self::NotSteady => "that output is paced; list its group in Config::with_steady",
+        }
+    }
+}
+
+error_from_reason!(InputError);
