@@ -76,11 +76,7 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin> Leds<C, I2C, N, S> {
         self.i2c.write(write.address, write.bytes())
     }
 
-    pub(crate) fn end(
-        &mut self,
-        write: &Write,
-        result: Result<(), I2C::Error>,
-    ) -> Result<(), Error<I2C::Error>> {
+    pub(crate) fn end<E>(&mut self, write: &Write, result: Result<(), E>) -> Result<(), Error<E>> {
         self.image.writing = false;
         result.map_err(|source| Error::Bus {
             address: write.address,

@@ -88,6 +88,26 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
             .position(|image| matches!(image.role, Pin20::Mark | Pin20::Single))
     }
 
+    /// The chips with that role, a bit each.
+    #[cfg(feature = "task")]
+    pub fn with_role(&self, role: Pin20) -> u8 {
+        self.chips
+            .iter()
+            .rev()
+            .fold(0, |chips, image| chips << 1 | u8::from(image.role == role))
+    }
+
+    #[cfg(feature = "task")]
+    pub fn levels(&self) -> [C::Levels; N] {
+        let mut all: [C::Levels; N] = [crate::chip::facts::Levels::DARK; N];
+        for (levels, image) in all.iter_mut().zip(&self.chips) {
+            for (output, level) in levels.as_mut().iter_mut().enumerate() {
+                *level = image.get(Map::<C>::PWM + output);
+            }
+        }
+        all
+    }
+
     /// Some HALs send no STOP for a dropped write, and feed the next one into it as more data.
     /// So after one, no register can be trusted, and the next write may be lost as well. The
     /// rebuild allows for that: it opens with a shutdown, which the reset after it repeats.

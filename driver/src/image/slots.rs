@@ -45,6 +45,12 @@ impl<C: Chip> Map<C> {
     pub const RUN: usize = Self::LATCH + 1;
     pub const RESTART: usize = Self::RUN + 1;
 
+    /// The register with RM and HT.
+    #[cfg(feature = "task")]
+    pub const HOLD: usize = Self::config(Self::LAYOUT.ramp_mode.register);
+    /// The PWM registers.
+    #[cfg(feature = "task")]
+    pub const LEVELS: Slots = span(Self::PWM, Self::LATCH - 1);
     /// What a sleeping chip is sent.
     pub const WHILE_ASLEEP: Slots = span(Self::STOP, Self::RESET);
     /// What a chip that lost power needs again, short of a restart.

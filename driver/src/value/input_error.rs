@@ -23,6 +23,14 @@ pub enum InputError {
     MarkOff,
     /// An output that the task paces was given a steady level.
     NotSteady,
+    /// The task was given a hard blink with no hold or no rest.
+    BlinkTooShort,
+    /// The task was told to keep every group steady.
+    NothingPaced,
+    /// The task was given a V_BM pin, and told to keep the whole marking chip steady.
+    MarkNotPaced,
+    /// The task's state has been split before.
+    StateInUse,
 }
 
 impl InputError {
@@ -41,6 +49,10 @@ impl InputError {
             Self::NotBreathing => "a steady group cannot fade out; start it with fade_in",
             Self::NotMarkingChip => "only the chip wired with Role::MARK can give the mark",
             Self::MarkOff => "the breathing mark is off; call set_mark first",
+            Self::BlinkTooShort => "the task needs a blink to have both a hold and a rest",
+            Self::NothingPaced => "every group is steady, so use the driver without the task",
+            Self::MarkNotPaced => "the marking chip needs a group that breathes, to give the mark",
+            Self::StateInUse => "the State has been split already; each task needs its own",
             Self::NotSteady => "that output is paced; list its group in Config::with_steady",
         }
     }

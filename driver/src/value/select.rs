@@ -164,6 +164,12 @@ impl<C: Chip> Group<C> {
         (self.mask >> (4 * chip)) as u8 & ((1 << C::GROUPS) - 1)
     }
 
+    /// Whether an output, counted from 0, is in a chosen group of one chip.
+    #[cfg(feature = "task")]
+    pub(crate) const fn has_output(self, chip: usize, output: usize) -> bool {
+        self.of_chip(chip) >> ((output > 2) as u8 + (output > 5) as u8) & 1 != 0
+    }
+
     /// The groups that are not chosen.
     #[cfg(feature = "task")]
     pub(crate) const fn others(self) -> Self {

@@ -1,0 +1,82 @@
+//! The task's settings.
+
+use crate::chip::{Chip, Family};
+use crate::value::{Group, InputError, Pattern};
+
+/// How the task starts each breath on a chain, or without a mark.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Restart {
+    /// One write to Time Update. Vendors' firmware relies on it, but no datasheet promises it.
+    #[default]
+    TimeUpdate,
+    /// Shutdown, wake and Time Update, as the datasheets describe. It takes three writes per chip,
+    /// and steady outputs are off meanwhile. Use it if the `selfcheck` example says so.
+    Shutdown,
+}
+
+/// What the task runs: one pattern, on every group that is not steady.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[must_use]
+pub struct Config<C: Chip> {
+    pub(super) pattern: Pattern<C::Family>,
+    pub(super) steady: Group<C>,
+    /// One plus the tolerance, in 1024ths.
+    pub(super) stretch: u16,
+    pub(super) restart: Restart,
+    pub(super) refresh_secs: u16,
+}
+
+impl<C: Chip> Config<C> {
+    /// Every group follows `pattern`, with a tolerance of 20 % and no refresh.
+    pub const fn new(pattern: &Pattern<C::Family>) -> Self {
+        let config = Self {
+            pattern: *pattern,
+            steady: Group::NONE,
+            stretch: 0,
+            restart: Restart::TimeUpdate,
+            refresh_secs: 0,
+        };
+        config.with_tolerance_percent(20)
+    }
+
+    /// Keeps these groups steady. They take no part in queued frames, and change at once through
+    /// [`Handle::set_steady_color`](super::Handle::set_steady_color).
+    pub const fn with_steady(self, steady: Group<C>) -> Self {
+        Self { steady, ..self }
+    }
+
+    /// Sets how much longer a chip's times may be than the marking chip's, or, with no mark, than
+    /// the typical ones. Too little lets colours jump; too much lengthens the dark.
+    pub const fn with_tolerance_percent(self, percent: u8) -> Self {
+        Self {
+            stretch: ((100 + percent as u32) * 1024).div_ceil(100) as u16,
+            ..self
+        }
+    }
+
+    /// Sets how each breath is started.
+    pub const fn with_restart(self, restart: Restart) -> Self {
+        Self { restart, ..self }
+    }
+
+    /// Sends every register again in the first dark after each `secs` seconds, which brings back
+    /// a chip that lost power unnoticed. 0, the default, turns it off.
+    pub const fn with_refresh_secs(self, secs: u16) -> Self {
+        Self {
+            refresh_secs: secs,
+            ..self
+        }
+    }
+}
+
+/// Refuses the patterns that have no low mark to see, or no dark to latch in.
+pub(super) fn check_pattern<F: Family>(pattern: &Pattern<F>) -> Result<(), InputError> {
+    let times = pattern.times();
+    if times.rise_ms == 0 && (times.hold_ms == 0 || times.rest_ms == 0) {
+        return Err(InputError::BlinkTooShort);
+    }
+    Ok(())
+}

@@ -1,0 +1,158 @@
+//! The thin async loop around the pacer: look, ask, then write or wait.
+
+use core::fmt;
+use core::future::poll_fn;
+use core::pin::{Pin, pin};
+use core::task::Poll;
+
+use embassy_time::{Duration, Instant, Timer};
+use embedded_hal::i2c::Error as _;
+use embedded_hal_async::i2c::I2c;
+
+use super::mailbox::Mailbox;
+use super::pacing::{Look, NEVER, Pacer, Step, Wake};
+use super::{Config, MarkInput, NoMark, State};
+use crate::chip::Chip;
+use crate::device::{Error, Leds, SdbPin};
+use crate::image::Write;
+
+/// A driver that the task can run: any [`Leds`]. It keeps the [`Runner`]'s type short. Sealed.
+pub trait Paceable: sealed::Parts {}
+
+mod sealed {
+    pub trait Parts {
+        type Chip: crate::chip::Chip;
+        type State<const Q: usize>: 'static;
+    }
+}
+
+impl<C: Chip, I2C, const N: usize, S> Paceable for Leds<C, I2C, N, S> {}
+
+impl<C: Chip, I2C, const N: usize, S> sealed::Parts for Leds<C, I2C, N, S> {
+    type Chip = C;
+    type State<const Q: usize> = State<C, N, Q>;
+}
+
+/// Owns the driver `L` and the V_BM input `P`, and does the task's work in [`run`](Self::run).
+#[must_use = "nothing lights until the runner runs"]
+pub struct Runner<'a, L: Paceable, P = NoMark, const Q: usize = 4> {
+    pub(super) state: &'a L::State<Q>,
+    pub(super) leds: L,
+    pub(super) mark: P,
+    pub(super) config: Config<L::Chip>,
+}
+
+impl<L: Paceable, P, const Q: usize> Runner<'_, L, P, Q> {
+    /// Gives the driver and the V_BM input back. Start the driver's next use with `init`.
+    pub fn release(self) -> (L, P) {
+        (self.leds, self.mark)
+    }
+}
+
+impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin, P: MarkInput<C>, const Q: usize>
+    Runner<'_, Leds<C, I2C, N, S>, P, Q>
+{
+    /// Sets the chips up from any state, and paces them for good.
+    ///
+    /// It retries what fails, and tells of it through [`Handle::status`](super::Handle::status).
+    ///
+    /// # Cancellation
+    ///
+    /// If it is dropped, it can be called again. It then starts over, and the queue is intact.
+    pub async fn run(&mut self) -> ! {
+        let status = self.state.mailbox.lock(|shared| shared.status);
+        let mut pacer = Pacer::new(self.config, P::WIRED, status, &mut self.leds.image);
+        let mut write = Write::new();
+        let mut wake = Wake::Other;
+        loop {
+            match self.step(&mut pacer, wake, &mut write) {
+                Step::Write => {
+                    let mut result = Ok(());
+                    if self.leds.must_raise_sdb(&write) {
+                        result = self.leds.raise_sdb().await.map_err(Error::Pin);
+                    }
+                    if result.is_ok() {
+                        // Never raced: some HALs leave the bus hanging when a write is dropped.
+                        let written = self.leds.begin(&write).await;
+                        result = self.leds.end(&write, written.map_err(|error| error.kind()));
+                    }
+                    if let Err(error) = result {
+                        log!(warn, "is31fl319x: {}", error);
+                        pacer.failed(&mut self.leds.image, write.chip(), error);
+                    }
+                    wake = Wake::Other;
+                }
+                Step::Again => wake = Wake::Other,
+                Step::Wait { timeout_us, level } => {
+                    let edge = pin!(level.map(|high| self.mark.reach(high)));
+                    wake = wait(&self.state.mailbox, edge, timeout_us).await;
+                }
+            }
+        }
+    }
+
+    fn step(&mut self, pacer: &mut Pacer<C, N>, wake: Wake, write: &mut Write) -> Step {
+        let mailbox = &self.state.mailbox;
+        let (requests, head) = mailbox.lock(|shared| shared.collect());
+        // The clock is read first, so that the pin is never taken to be low later than it was.
+        let now_us = Instant::now().as_micros();
+        pacer.observe(Look {
+            now_us,
+            level: self.mark.read(),
+            wake,
+        });
+        let step = pacer.step(&mut self.leds.image, &requests, head.as_ref(), write);
+        if step != Step::Write {
+            let latched = pacer.take_latched();
+            mailbox.lock(|shared| {
+                shared.status = pacer.status();
+                latched.inspect(|&ticket| shared.retire(ticket));
+            });
+            if latched.is_some() {
+                mailbox.wake_waiters();
+            }
+        }
+        step
+    }
+}
+
+/// Sleeps until the pin, the timer or a handle has news.
+///
+/// It always yields once, so no flood of requests can keep other tasks from running. Any wake-up
+/// ends it, since the loop looks at everything again.
+fn wait<C: Chip, const N: usize, const Q: usize>(
+    mailbox: &Mailbox<C, N, Q>,
+    mut edge: Pin<&mut Option<impl Future>>,
+    timeout_us: u32,
+) -> impl Future<Output = Wake> {
+    let mut wake: Option<Wake> = None;
+    poll_fn(move |cx| {
+        let by_pin = wake == Some(Wake::Pin)
+            || edge
+                .as_mut()
+                .as_pin_mut()
+                .is_some_and(|edge| edge.poll(cx).is_ready());
+        if wake
+            .replace(if by_pin { Wake::Pin } else { Wake::Other })
+            .is_some()
+        {
+            return Poll::Ready(if by_pin { Wake::Pin } else { Wake::Other });
+        }
+        if by_pin || mailbox.lock(|shared| shared.listen(cx.waker())) {
+            cx.waker().wake_by_ref();
+        } else if timeout_us != NEVER {
+            let deadline = Instant::now().saturating_add(Duration::from_micros(timeout_us.into()));
+            // A timer's first poll books the wake-up, which outlives the timer.
+            _ = Pin::new(&mut Timer::at(deadline)).poll(cx);
+        }
+        Poll::Pending
+    })
+}
+
+impl<L: Paceable + fmt::Debug, P, const Q: usize> fmt::Debug for Runner<'_, L, P, Q> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Runner")
+            .field("leds", &self.leds)
+            .finish_non_exhaustive()
+    }
+}
