@@ -1,0 +1,46 @@
+//! Files that the commands write.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+/// A file that is opened before a run, so that a bad path fails early, and emptied only when there
+/// is something to put in it.
+pub struct OutputFile {
+    path: PathBuf,
+    file: File,
+}
+
+impl OutputFile {
+    /// `other` is a file in use, which must not be overwritten.
+    pub fn open(path: Option<&Path>, other: Option<&Path>) -> Result<Option<Self>> {
+        let Some(path) = path else { return Ok(None) };
+        let real = |path: &Path| path.canonicalize().ok();
+        let clashes = real(path).is_some() && real(path) == other.and_then(real);
+        ensure!(
+            !clashes,
+            "{} is the trace; give the plot a file of its own",
+            path.display()
+        );
+        let file = OpenOptions::new().create(true).append(true).open(path);
+        Ok(Some(Self {
+            file: file.with_context(|| format!("cannot write {}", path.display()))?,
+            path: path.to_owned(),
+        }))
+    }
+
+    pub fn fill(self, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+        let Self { path, file } = self;
+        let fill = || -> io::Result<()> {
+            if file.metadata()?.is_file() {
+                file.set_len(0)?;
+            }
+            let mut out = BufWriter::new(file);
+            write(&mut out)?;
+            out.flush()
+        };
+        fill().with_context(|| format!("cannot write {}", path.display()))
+    }
+}

@@ -1,0 +1,242 @@
+//! The chips together: the bus, the SDB line, the clock lines, and the record of events.
+
+use std::time::Duration;
+
+use super::chip::News;
+use super::oscillator::Oscillator;
+use super::summary::Tally;
+use super::{
+    ChipModel, ChipSpec, Event, EventKind, MICROSECOND, MILLISECOND, SetupError, Summary, Violation,
+};
+
+const QUIET_BEFORE_SDB: u64 = 10 * MICROSECOND;
+const QUIET_AFTER_SDB: u64 = 200 * MICROSECOND;
+/// How long a set-up may leave a slave without its clock.
+const CLOCK_GRACE: u64 = 5 * MILLISECOND;
+
+/// A chip's CLK pin.
+#[derive(Debug, Default)]
+struct ClockPin {
+    /// Pins with the same number are joined.
+    line: usize,
+    /// Since when the chip has been a running slave with no master.
+    starved_since: Option<u64>,
+    /// The present fault has been recorded.
+    reported: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Board {
+    pub chips: Vec<ChipModel>,
+    pub events: Vec<Event>,
+    clock_pins: Vec<ClockPin>,
+    tally: Tally,
+    now: u64,
+    sdb_low: bool,
+    sdb_rose_at: Option<u64>,
+    last_write_end: Option<u64>,
+}
+
+impl Board {
+    pub fn now(&self) -> u64 {
+        self.now
+    }
+
+    pub fn summary(&self) -> Summary {
+        self.tally.summary
+    }
+
+    pub fn sdb_is_high(&self) -> bool {
+        !self.sdb_low
+    }
+
+    pub fn find(&self, address: u8) -> Result<usize, SetupError> {
+        self.chips
+            .iter()
+            .position(|chip| chip.spec.address == address)
+            .ok_or(SetupError::NoSuchChip(address))
+    }
+
+    /// Returns the chip's index.
+    pub fn add(&mut self, spec: ChipSpec) -> Result<usize, SetupError> {
+        spec.check()?;
+        if self.find(spec.address).is_ok() {
+            return Err(SetupError::AddressTaken(spec.address));
+        }
+        let index = self.chips.len();
+        self.chips
+            .push(ChipModel::new(spec, self.now, !self.sdb_low));
+        self.clock_pins.push(ClockPin {
+            line: index,
+            ..ClockPin::default()
+        });
+        self.route_clocks();
+        Ok(index)
+    }
+
+    pub fn cascade(&mut self, addresses: &[u8]) -> Result<(), SetupError> {
+        let mut lines: Vec<usize> = Vec::new();
+        for &address in addresses {
+            let index = self.find(address)?;
+            if !self.chips[index].spec.model.is_large() {
+                return Err(SetupError::NoClockPin(address));
+            }
+            lines.push(self.clock_pins[index].line);
+        }
+        for pin in self
+            .clock_pins
+            .iter_mut()
+            .filter(|pin| lines.contains(&pin.line))
+        {
+            pin.line = lines[0];
+        }
+        self.route_clocks();
+        Ok(())
+    }
+
+    /// The addresses on each clock line that joins several chips.
+    pub fn cascades(&self) -> Vec<Vec<u8>> {
+        let addresses = |line: usize| {
+            self.on_line(line)
+                .map(|(_, chip)| chip.spec.address)
+                .collect::<Vec<u8>>()
+        };
+        (0..self.chips.len())
+            .map(addresses)
+            .filter(|addresses| addresses.len() > 1)
+            .collect()
+    }
+
+    pub fn advance(&mut self, time: u64) {
+        if time <= self.now {
+            return;
+        }
+        self.now = time;
+        let mut all_news: Vec<(u64, EventKind, u8)> = Vec::new();
+        for (chip, pin) in self.chips.iter_mut().zip(&mut self.clock_pins) {
+            let mut news = News::new();
+            chip.advance(time, &mut news);
+            let too_long = pin
+                .starved_since
+                .map(|since| since + CLOCK_GRACE)
+                .filter(|&limit| limit <= time);
+            if let Some(limit) = too_long.filter(|_| !std::mem::replace(&mut pin.reported, true)) {
+                news.push((limit, EventKind::Violation(Violation::SlaveWithoutClock)));
+            }
+            all_news.extend(
+                news.into_iter()
+                    .map(|(time, kind)| (time, kind, chip.spec.address)),
+            );
+        }
+        all_news.sort_by_key(|&(time, ..)| time);
+        for (time, kind, address) in all_news {
+            self.record_at(time, Some(address), kind);
+        }
+    }
+
+    pub fn answers(&self, address: u8) -> bool {
+        self.find(address)
+            .is_ok_and(|index| self.chips[index].plugged_in)
+    }
+
+    /// A write that began at `start` ends now. Returns false if no chip answers.
+    pub fn write(&mut self, start: u64, address: u8, bytes: &[u8]) -> bool {
+        let Some(index) = self.find(address).ok().filter(|_| self.answers(address)) else {
+            return false;
+        };
+        self.record(Some(address), EventKind::Write(bytes.to_vec()));
+        if self
+            .sdb_rose_at
+            .is_some_and(|rise| start < rise + QUIET_AFTER_SDB)
+        {
+            self.record(
+                Some(address),
+                EventKind::Violation(Violation::TrafficNearSdbEdge),
+            );
+        }
+        self.last_write_end = Some(self.now);
+        let mut news = News::new();
+        self.chips[index].write(bytes, &mut news);
+        for (_, kind) in news {
+            self.record(Some(address), kind);
+        }
+        self.route_clocks();
+        true
+    }
+
+    pub fn set_sdb(&mut self, high: bool) {
+        if high == self.sdb_is_high() {
+            return;
+        }
+        self.sdb_low = !high;
+        self.record(None, EventKind::Sdb(high));
+        self.sdb_rose_at = high.then_some(self.now);
+        if high
+            && self
+                .last_write_end
+                .is_some_and(|end| self.now < end + QUIET_BEFORE_SDB)
+        {
+            self.record(None, EventKind::Violation(Violation::TrafficNearSdbEdge));
+        }
+        self.chips.iter_mut().for_each(|chip| chip.set_sdb(high));
+        self.route_clocks();
+    }
+
+    pub fn power_cycle(&mut self, index: usize) {
+        self.record(Some(self.chips[index].spec.address), EventKind::PowerCycle);
+        self.chips[index].reset();
+        self.route_clocks();
+    }
+
+    pub fn record(&mut self, address: Option<u8>, kind: EventKind) {
+        self.record_at(self.now, address, kind);
+    }
+
+    fn record_at(&mut self, time: u64, address: Option<u8>, kind: EventKind) {
+        let event = Event {
+            time: Duration::from_nanos(time),
+            address,
+            kind,
+        };
+        self.tally.count(&event);
+        self.events.push(event);
+    }
+
+    fn on_line(&self, line: usize) -> impl Iterator<Item = (usize, &ChipModel)> {
+        self.chips
+            .iter()
+            .enumerate()
+            .filter(move |&(index, _)| self.clock_pins[index].line == line)
+    }
+
+    /// Gives each chip its own clock, its master's, or none.
+    fn route_clocks(&mut self) {
+        let drives =
+            |chip: &ChipModel| chip.is_running() && !chip.active.is_slave() && !chip.is_marking();
+        for index in 0..self.chips.len() {
+            let chip = &self.chips[index];
+            let master = self
+                .on_line(self.clock_pins[index].line)
+                .find(|(_, chip)| drives(chip));
+            let clashes = drives(chip) && master.is_some_and(|(master, _)| master != index);
+            // The mark takes the pin, so a slave that marks has no way to hear its master.
+            let source = if chip.active.is_slave() {
+                master
+                    .map(|(_, master)| master)
+                    .filter(|_| !chip.is_marking())
+            } else {
+                Some(chip)
+            };
+            let stretch = source.map(|source| Oscillator::stretch_of(source.spec.slow_percent));
+            let (starved, address) = (chip.is_running() && stretch.is_none(), chip.spec.address);
+
+            self.chips[index].oscillator.set_stretch(self.now, stretch);
+            let pin = &mut self.clock_pins[index];
+            pin.starved_since = starved.then(|| pin.starved_since.unwrap_or(self.now));
+            pin.reported &= starved || clashes;
+            if clashes && !std::mem::replace(&mut pin.reported, true) {
+                self.record(Some(address), EventKind::Violation(Violation::TwoMasters));
+            }
+        }
+    }
+}

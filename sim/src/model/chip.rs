@@ -1,0 +1,301 @@
+//! One chip: its two register banks, and the light that follows from them.
+
+use super::engine::{Engine, Phase};
+use super::oscillator::Oscillator;
+use super::registers::{Bank, Register};
+use super::{Assumption, ChipSpec, EventKind, Model, Violation};
+
+/// One leap in time records at most this many breaths. Earlier ones are only counted.
+const RECORDED_BREATHS: u64 = 10_000;
+
+/// What a chip has to tell, and the real time of it.
+pub(super) type News = Vec<(u64, EventKind)>;
+
+#[derive(Debug)]
+pub(crate) struct ChipModel {
+    pub spec: ChipSpec,
+    pub plugged_in: bool,
+    pub breaths: u64,
+    pub latches: u64,
+    /// The highest current that any output has given at the moment of a write.
+    pub peak_ma: f64,
+    /// As written, and as in effect. They differ in the double-buffered registers.
+    pub(super) written: Bank,
+    pub(super) active: Bank,
+    pub(super) oscillator: Oscillator,
+    sdb_high: bool,
+    now: u64,
+    engines: [Option<Engine>; 9],
+}
+
+impl ChipModel {
+    pub(super) fn new(spec: ChipSpec, now: u64, sdb_high: bool) -> Self {
+        let bank = Bank::after_reset(spec.model);
+        Self {
+            spec,
+            plugged_in: true,
+            breaths: 0,
+            latches: 0,
+            peak_ma: 0.0,
+            written: bank,
+            active: bank,
+            oscillator: Oscillator::default(),
+            sdb_high,
+            now,
+            engines: [None; 9],
+        }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.sdb_high && self.active.is_awake()
+    }
+
+    pub fn levels(&self) -> &[u8] {
+        self.active.levels()
+    }
+
+    pub fn full_scale_ma(&self) -> f64 {
+        self.active.full_scale_ma()
+    }
+
+    pub fn currents_ma(&self) -> Vec<f64> {
+        self.outputs()
+            .map(|output| self.current_ma(output))
+            .collect()
+    }
+
+    /// Whether the pin is V_BM, and not CLK or absent.
+    pub fn is_marking(&self) -> bool {
+        self.active.marked_output().is_some()
+    }
+
+    /// An idle pin reads high, as it does with a pull-up.
+    pub fn mark_is_high(&self) -> bool {
+        self.marking_engine()
+            .is_none_or(|engine| match engine.phase {
+                Phase::Top | Phase::Fall => false,
+                Phase::Rest if engine.end().is_none() => self.spec.has(Assumption::MarkInOneBreath),
+                _ => true,
+            })
+    }
+
+    /// The next time at which V_BM may change by itself.
+    pub fn next_mark_change(&self) -> Option<u64> {
+        self.oscillator.time_at(self.marking_engine()?.end()?)
+    }
+
+    pub(super) fn advance(&mut self, now: u64, news: &mut News) {
+        self.now = now;
+        let count = self.count();
+        let mut leads = true;
+        for output in self.outputs() {
+            let Some(engine) = &mut self.engines[output] else {
+                continue;
+            };
+            let leads = std::mem::take(&mut leads);
+            if engine.end().is_none_or(|end| end > count) {
+                continue;
+            }
+            let Some(times) = self.active.times(output) else {
+                continue;
+            };
+            while engine.step(count, &times) {
+                let skipped =
+                    engine.skip_breaths(count, &times, if leads { RECORDED_BREATHS } else { 0 });
+                let time = self
+                    .oscillator
+                    .time_at(engine.start)
+                    .unwrap_or(now)
+                    .min(now);
+                match engine.phase {
+                    Phase::Rise if leads => {
+                        self.breaths += 1 + skipped;
+                        news.push((time, EventKind::Breath));
+                    }
+                    Phase::Top if leads => {
+                        news.push((time, EventKind::Peak(self.active.levels().to_vec())))
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    pub(super) fn set_sdb(&mut self, high: bool) {
+        self.sdb_high = high;
+        self.settle();
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.written = Bank::after_reset(self.spec.model);
+        self.active = self.written;
+        self.settle();
+    }
+
+    /// Takes a register's address, and data for it and those after it.
+    pub(super) fn write(&mut self, bytes: &[u8], news: &mut News) {
+        let Some((&first, data)) = bytes.split_first() else {
+            return;
+        };
+        let mut glitch = false;
+        for (offset, &value) in data.iter().enumerate() {
+            let address = first.wrapping_add(offset as u8);
+            let Some(register) = Register::at(self.spec.model, address) else {
+                news.push((
+                    self.now,
+                    EventKind::Violation(Violation::NoSuchRegister(address)),
+                ));
+                continue;
+            };
+            if offset > 0 && !self.takes_in_burst(register) {
+                continue;
+            }
+            // A register that is only staged changes no light.
+            let before = register
+                .loaded_by()
+                .is_none()
+                .then(|| self.breathing_light());
+            self.set(register, address, value, news);
+            if let Some((currents_ma, full_scale_ma)) = before {
+                let step_ma = full_scale_ma.max(self.full_scale_ma()) / 256.0;
+                for (output, before_ma) in self.outputs().zip(currents_ma) {
+                    let after_ma = self.current_ma(output);
+                    self.peak_ma = self.peak_ma.max(after_ma);
+                    glitch |= self.is_running()
+                        && before_ma.is_some_and(|ma| (after_ma - ma).abs() > step_ma);
+                }
+            }
+        }
+        if glitch {
+            news.push((self.now, EventKind::Glitch));
+        }
+    }
+
+    fn takes_in_burst(&self, register: Register) -> bool {
+        match register {
+            Register::DataUpdate | Register::TimeUpdate => {
+                self.spec.has(Assumption::BurstIntoUpdate)
+            }
+            _ => {
+                register.loaded_by() != Some(Register::TimeUpdate)
+                    || self.spec.has(Assumption::TimeBursts)
+            }
+        }
+    }
+
+    fn set(&mut self, register: Register, address: u8, value: u8, news: &mut News) {
+        let old = self.active;
+        match register {
+            Register::Reset => self.reset(),
+            Register::DataUpdate => {
+                self.load(register);
+                if self.levels() != old.levels() {
+                    self.latches += 1;
+                    news.push((self.now, EventKind::Latch(self.levels().to_vec())));
+                }
+                if !self.spec.has(Assumption::LatchKeepsPhase) {
+                    self.start(|chip, output| chip.engines[output].is_some());
+                }
+            }
+            Register::TimeUpdate => {
+                self.load(register);
+                self.start(|chip, output| {
+                    chip.spec.has(Assumption::TimeUpdateRestarts) || chip.engines[output].is_none()
+                });
+            }
+            _ => {
+                self.written.bytes[usize::from(address)] = value;
+                if self.written.is_unavailable(address) {
+                    news.push((
+                        self.now,
+                        EventKind::Violation(Violation::UnavailableCode(address)),
+                    ));
+                }
+                if register.loaded_by().is_some() {
+                    return;
+                }
+                self.active.bytes[usize::from(address)] = value;
+                self.start(|_, output| !old.is_in_breathing_mode(output));
+            }
+        }
+        self.settle();
+        self.advance(self.now, news);
+    }
+
+    fn load(&mut self, update: Register) {
+        for address in 0..Bank::SIZE {
+            if Register::at(self.spec.model, address as u8).and_then(Register::loaded_by)
+                == Some(update)
+            {
+                self.active.bytes[address] = self.written.bytes[address];
+            }
+        }
+    }
+
+    fn start(&mut self, chosen: impl Fn(&Self, usize) -> bool) {
+        for output in self.outputs() {
+            if chosen(self, output) {
+                let held_in = self.active.held_in(output);
+                self.engines[output] = self
+                    .active
+                    .times(output)
+                    .map(|times| Engine::start(self.count(), &times, held_in));
+            }
+        }
+    }
+
+    /// Stops the engines that may not run, and passes the hold bits on to the others.
+    fn settle(&mut self) {
+        let count = self.count();
+        for output in self.outputs() {
+            if !self.is_running() || !self.is_breathing(output) {
+                self.engines[output] = None;
+            }
+            if let Some(engine) = &mut self.engines[output] {
+                let held_in = self.active.held_in(output);
+                let at_peak = engine.phase == Phase::Top && engine.end().is_none();
+                if !(at_peak && held_in.is_some()) || self.spec.has(Assumption::FadeOutOfHold) {
+                    engine.set_hold(count, held_in);
+                }
+            }
+        }
+    }
+
+    fn outputs(&self) -> std::ops::Range<usize> {
+        0..self.spec.model.outputs()
+    }
+
+    fn count(&self) -> u64 {
+        self.oscillator.count_at(self.now)
+    }
+
+    fn is_breathing(&self, output: usize) -> bool {
+        self.active.is_in_breathing_mode(output) && self.active.times(output).is_some()
+    }
+
+    fn marking_engine(&self) -> Option<&Engine> {
+        self.engines.get(self.active.marked_output()?)?.as_ref()
+    }
+
+    /// The current of each output that is in a breath, and the full scale.
+    fn breathing_light(&self) -> ([Option<f64>; 9], f64) {
+        (
+            std::array::from_fn(|output| self.engines[output].map(|_| self.current_ma(output))),
+            self.full_scale_ma(),
+        )
+    }
+
+    fn current_ma(&self, output: usize) -> f64 {
+        if !self.is_running() || !self.active.is_enabled(output) {
+            return 0.0;
+        }
+        let (mut level, mut brightness) = (self.levels()[output], 1.0);
+        if self.is_breathing(output) {
+            brightness = self.engines[output].map_or(0.0, |engine| engine.brightness(self.count()));
+            if self.spec.model == Model::Is31fl3190 {
+                level &= !1;
+            }
+        }
+        self.full_scale_ma() * f64::from(level) / 256.0 * brightness
+    }
+}

@@ -1,0 +1,82 @@
+//! One output's way through T0 to T4, in the chip's own time.
+
+/// T0 to T4.
+pub(super) type Times = [u64; 5];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Phase {
+    Delay,
+    Rise,
+    Top,
+    Fall,
+    Rest,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Engine {
+    pub phase: Phase,
+    pub start: u64,
+    /// Fixed on entry, so new times take effect from the next phase.
+    length: u64,
+    /// The phase that the output does not leave.
+    pub held_in: Option<Phase>,
+}
+
+impl Engine {
+    pub fn start(now: u64, times: &Times, held_in: Option<Phase>) -> Self {
+        Self {
+            phase: Phase::Delay,
+            start: now,
+            length: times[0],
+            held_in,
+        }
+    }
+
+    /// When the present phase ends, unless it is held.
+    pub fn end(&self) -> Option<u64> {
+        (self.held_in != Some(self.phase)).then_some(self.start + self.length)
+    }
+
+    pub fn set_hold(&mut self, now: u64, held_in: Option<Phase>) {
+        // A phase that was held past its length ends now, and not in the past.
+        self.length = self.length.max(now - self.start);
+        self.held_in = held_in;
+    }
+
+    /// Enters the next phase, if the present one is over by `now`.
+    pub fn step(&mut self, now: u64, times: &Times) -> bool {
+        let Some(end) = self.end().filter(|&end| end <= now) else {
+            return false;
+        };
+        self.phase = match self.phase {
+            Phase::Delay | Phase::Rest => Phase::Rise,
+            Phase::Rise => Phase::Top,
+            Phase::Top => Phase::Fall,
+            Phase::Fall => Phase::Rest,
+        };
+        (self.start, self.length) = (end, times[self.phase as usize]);
+        true
+    }
+
+    /// From the start of a rise, jumps over all but `keep` of the breaths that end before `now`.
+    pub fn skip_breaths(&mut self, now: u64, times: &Times, keep: u64) -> u64 {
+        if self.phase != Phase::Rise || self.held_in.is_some() {
+            return 0;
+        }
+        let period: u64 = times[1..].iter().sum();
+        let skipped = ((now - self.start) / period).saturating_sub(keep);
+        self.start += skipped * period;
+        skipped
+    }
+
+    /// The share of the peak that the output gives, on a linear ramp.
+    pub fn brightness(&self, now: u64) -> f64 {
+        let progress = || (now - self.start) as f64 / self.length as f64;
+        match self.phase {
+            Phase::Delay | Phase::Rest => 0.0,
+            Phase::Rise => progress(),
+            Phase::Top => 1.0,
+            Phase::Fall => 1.0 - progress(),
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! What kind of chip to simulate.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+/// A type of chip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Model {
+    /// Nine outputs, at 64h to 67h.
+    Is31fl3199,
+    /// Six outputs, at 64h to 67h. Also the 3196A.
+    Is31fl3196,
+    /// Three outputs, at 68h to 6Bh.
+    Is31fl3193,
+    /// One output, at 68h.
+    Is31fl3191,
+    /// One output, at 68h, with 128 steps while it breathes.
+    Is31fl3190,
+}
+
+impl Model {
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Is31fl3199,
+        Self::Is31fl3196,
+        Self::Is31fl3193,
+        Self::Is31fl3191,
+        Self::Is31fl3190,
+    ];
+
+    pub(crate) fn outputs(self) -> usize {
+        match self {
+            Self::Is31fl3199 => 9,
+            Self::Is31fl3196 => 6,
+            Self::Is31fl3193 => 3,
+            Self::Is31fl3191 | Self::Is31fl3190 => 1,
+        }
+    }
+
+    pub(crate) fn is_large(self) -> bool {
+        self.outputs() > 3
+    }
+
+    fn addresses(self) -> RangeInclusive<u8> {
+        match self.outputs() {
+            1 => 0x68..=0x68,
+            3 => 0x68..=0x6b,
+            _ => 0x64..=0x67,
+        }
+    }
+}
+
+/// The name that a trace uses, such as `is31fl3199`.
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// Behaviour that nobody has measured on silicon. A simulated chip has each unless told otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Assumption {
+    /// S1. Without it, only the first byte of a burst reaches the time registers.
+    TimeBursts,
+    /// S4. Without it, a burst that runs on into an update register does not trigger it.
+    BurstIntoUpdate,
+    /// S5. Without it, Time Update starts only the outputs that have not begun to breathe.
+    TimeUpdateRestarts,
+    /// S6. Without it, Data Update restarts the breath.
+    LatchKeepsPhase,
+    /// S8. Without it, an output that is held at its peak stays there when HT is set.
+    FadeOutOfHold,
+    /// S12. Without it, V_BM stays low while an output is held dark after its one breath.
+    MarkInOneBreath,
+}
+
+/// One chip to put on the bus.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct ChipSpec {
+    pub(crate) model: Model,
+    pub(crate) address: u8,
+    pub(crate) slow_percent: f64,
+    /// One bit per assumption.
+    lacks: u8,
+}
+
+impl ChipSpec {
+    /// A chip at a 7-bit address, with typical times.
+    pub const fn new(model: Model, address: u8) -> Self {
+        Self {
+            model,
+            address,
+            slow_percent: 0.0,
+            lacks: 0,
+        }
+    }
+
+    /// Makes the chip's times this much longer, or shorter if it is negative.
+    pub const fn with_slow_percent(self, percent: f64) -> Self {
+        Self {
+            slow_percent: percent,
+            ..self
+        }
+    }
+
+    /// Makes an assumption false for this chip. A trace does not record this.
+    pub const fn without(self, assumption: Assumption) -> Self {
+        Self {
+            lacks: self.lacks | 1 << assumption as u8,
+            ..self
+        }
+    }
+
+    pub(crate) fn has(&self, assumption: Assumption) -> bool {
+        self.lacks >> assumption as u8 & 1 == 0
+    }
+
+    pub(crate) fn check(&self) -> Result<(), SetupError> {
+        if !self.model.addresses().contains(&self.address) {
+            return Err(SetupError::WrongAddress(self.model, self.address));
+        }
+        if !(-90.0..=900.0).contains(&self.slow_percent) {
+            return Err(SetupError::Oscillator);
+        }
+        Ok(())
+    }
+}
+
+/// Why a board cannot be put together that way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// The AD pin cannot give that model that address.
+    #[error("an {} cannot have the 7-bit address {:#04x}; it answers at {:#04x?}", .0, .1, .0.addresses())]
+    WrongAddress(Model, u8),
+    /// Something else has that address.
+    #[error("the address {0:#04x} is taken")]
+    AddressTaken(u8),
+    /// The oscillator's error is not between -90 and 900 percent.
+    #[error("slow must be between -90 and 900 percent")]
+    Oscillator,
+    /// No chip has that address.
+    #[error("no chip has been declared at {0:#04x}")]
+    NoSuchChip(u8),
+    /// The chip at that address has no CLK pin.
+    #[error("the chip at {0:#04x} has no CLK pin; only a 3196 or 3199 can be cascaded")]
+    NoClockPin(u8),
+}
