@@ -11,8 +11,8 @@ pub enum Restart {
     /// One write to Time Update. Vendors' firmware relies on it, but no datasheet promises it.
     #[default]
     TimeUpdate,
-    /// Shutdown, wake and Time Update, as the datasheets describe. It takes three writes per chip,
-    /// and steady outputs are off meanwhile. Use it if the `selfcheck` example says so.
+    /// Shutdown, wake and Time Update, as the datasheets describe. Every register is sent first, and
+    /// steady outputs are off for two writes per chip. Use it if the `selfcheck` example says so.
     Shutdown,
 }
 

@@ -26,8 +26,8 @@ pub struct Summary {
 #[derive(Debug, Default)]
 pub(super) struct Tally {
     pub summary: Summary,
-    /// Each chip's latest start of a breath, and whether it was its first.
-    starts: BTreeMap<Option<u8>, (Duration, bool)>,
+    /// Each chip's latest start of a breath, and the time since the one before.
+    starts: BTreeMap<Option<u8>, (Duration, Option<Duration>)>,
 }
 
 impl Tally {
@@ -45,16 +45,20 @@ impl Tally {
     }
 
     fn count_breath(&mut self, event: &Event) {
-        let previous = self.starts.remove(&event.address);
-        for &(start, was_first) in self.starts.values() {
+        let period = self
+            .starts
+            .remove(&event.address)
+            .map(|(start, _)| event.time.saturating_sub(start));
+        for &(start, other_period) in self.starts.values() {
             let lag = event.time.saturating_sub(start);
-            if previous.map_or(was_first, |(own, _)| {
-                lag < event.time.saturating_sub(own) / 2
-            }) {
+            if [period, other_period]
+                .into_iter()
+                .flatten()
+                .all(|period| lag < period / 2)
+            {
                 self.summary.skew = self.summary.skew.max(lag);
             }
         }
-        self.starts
-            .insert(event.address, (event.time, previous.is_none()));
+        self.starts.insert(event.address, (event.time, period));
     }
 }

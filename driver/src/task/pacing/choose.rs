@@ -31,7 +31,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         let may_stage = match self.phase {
             Phase::Asleep => return (!self.prepared).then_some(Job::Stop),
             Phase::Dark if self.prepared && self.age_us >= self.restart_at_us() => {
-                return Some(self.begin_restart(image));
+                return Some(self.end_rest(image));
             }
             Phase::Dark => {
                 let due = !self.prepared || new_settings || new_steady || head.is_some();
@@ -87,6 +87,8 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         image.asleep = !image.asleep;
         (self.backoff_us, self.spoken_for, self.age_us) = (0, false, 0);
         self.health.failed = 0;
+        // The chips' power may have been cut during the sleep.
+        self.refresh_due = true;
         // A chip that has not taken its shutdown yet takes it before anything else, so is dark too.
         self.enter_dark(0);
         self.delay_us = typical_us(Spans::of(self.config.pattern).1);
@@ -106,6 +108,9 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
                         && let Some(failed) = self.breath.mark_failed()
                     {
                         self.set_mark_lost(failed);
+                        if N > 1 && !failed {
+                            self.last_lit_us = self.breath.lit_us(&self.spans);
+                        }
                     }
                     self.enter_dark(dark_us.max(lit_us + rest_us));
                     self.status.period_us = self.rest_end_us;
@@ -133,7 +138,9 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
     /// The lit time, and the age by which every chip must be dark.
     fn lit_and_dark_us(&self) -> (u32, u32) {
         let lit_us = if self.marked {
-            self.breath.lit_us(&self.spans)
+            // An oscillator does not change from one breath to the next, but V_BM rises early when
+            // the marking chip loses power, and the other chips are then still lit.
+            self.breath.lit_us(&self.spans).max(self.last_lit_us)
         } else {
             typical_us(self.spans.lit())
         };

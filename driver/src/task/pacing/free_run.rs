@@ -149,8 +149,10 @@ impl FreeRun {
     pub fn timeout_us(&self, spans: &Spans) -> u32 {
         if self.high || spans.rest == 0 {
             self.deadline_us
+        } else if self.too_early_us != 0 {
+            self.too_early_us
         } else {
-            self.deadline_us.min(self.too_early_us + spans.rest * 250)
+            self.deadline_us.min(spans.rest * 250)
         }
     }
 }

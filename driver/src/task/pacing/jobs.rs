@@ -24,6 +24,9 @@ pub(super) enum Job {
     Hold,
     /// In the dark: sends and latches everything that is due.
     Prepare,
+    /// Comes before a restart by shutdown, which would otherwise wake a chip that lost power
+    /// unnoticed: as a master, and at its default current.
+    Resend,
     Restart,
     Stop,
 }
@@ -34,7 +37,7 @@ impl Job {
             Self::Stage => Map::<C>::LEVELS,
             Self::Steady | Self::Latch => Map::<C>::LEVELS | 1 << Map::<C>::LATCH,
             Self::Release | Self::Hold => 1 << Map::<C>::HOLD,
-            Self::Prepare | Self::Stop => !(1 << Map::<C>::RESTART),
+            Self::Prepare | Self::Resend | Self::Stop => !(1 << Map::<C>::RESTART),
             Self::Restart => Slots::MAX,
         }
     }
@@ -86,6 +89,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             .filter(|&pattern| pattern != self.config.pattern)
         {
             let (spans, delay_ms) = Spans::of(pattern);
+            self.last_lit_us = 0;
             (self.config.pattern, self.spans, self.delay_us) =
                 (pattern, spans, typical_us(delay_ms));
         }
@@ -128,9 +132,16 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         });
     }
 
-    pub(super) fn begin_restart(&mut self, image: &mut ChainImage<C, N>) -> Job {
+    pub(super) fn end_rest(&mut self, image: &mut ChainImage<C, N>) -> Job {
         // A chip that is about to run free restarts only in the way that the datasheets promise.
-        let by_shutdown = self.config.restart == Restart::Shutdown || self.can_run_free();
+        if self.config.restart == Restart::Shutdown || self.can_run_free() {
+            image.each(Image::resend);
+            return Job::Resend;
+        }
+        self.begin_restart(image, false)
+    }
+
+    fn begin_restart(&mut self, image: &mut ChainImage<C, N>, by_shutdown: bool) -> Job {
         image.each(|image| {
             if image.breathing != 0 {
                 image.unsent |= 1 << Map::<C>::RESTART;
@@ -224,6 +235,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
                 (self.prepared, self.health.suspect) = (true, failed);
                 self.commit(image, self.health.awaited() == 0 && failed != (1 << N) - 1);
             }
+            Job::Resend => return Some(self.begin_restart(image, true)),
             Job::Restart => return self.finish_restart(image),
             Job::Hold | Job::Stop => {
                 self.health.end_breath();

@@ -103,6 +103,8 @@ pub(super) struct Pacer<C: Chip, const N: usize> {
     rest_end_us: u32,
     delay_us: u32,
     backoff_us: u32,
+    /// The marking chip's lit time when it was last measured, with this pattern.
+    last_lit_us: u32,
     /// The queue entry that the image holds, and one that the runner has yet to retire.
     staged: Option<u32>,
     latched: Option<u32>,
@@ -165,6 +167,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             rest_end_us: 0,
             delay_us: typical_us(delay_ms),
             backoff_us: 0,
+            last_lit_us: 0,
             staged: None,
             latched: None,
             steady_edits: 0,

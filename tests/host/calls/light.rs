@@ -1,0 +1,99 @@
+//! Patterns beside one another, and after one another.
+
+use is31fl319x::*;
+
+use super::{SHORT, lit_3199, ranges};
+use crate::ms;
+
+const DARK: (f64, f64) = (0.0, 0.0);
+const STEADY: (f64, f64) = (2.5, 2.5);
+const BREATHING: (f64, f64) = (0.0, 2.5);
+
+fn groups(sim: &is31fl319x_sim::Sim) -> [(f64, f64); 3] {
+    let ranges = ranges(sim);
+    [ranges[0], ranges[3], ranges[6]]
+}
+
+#[test]
+fn a_fade_in_stays_on_and_fades_out_from_there() {
+    let (sim, chip, mut leds) = lit_3199();
+    sim.block_on(leds.fade_in(Group::RGB1, &SHORT)).unwrap();
+    sim.run_for(ms(130));
+    assert_eq!(chip.currents_ma()[0], 1.25);
+    sim.run_for(ms(5000));
+    assert_eq!(groups(&sim)[0], STEADY);
+    sim.block_on(leds.fade_out(Group::RGB1)).unwrap();
+    sim.run_for(ms(130));
+    assert_eq!(chip.currents_ma()[0], 1.25);
+    sim.run_for(ms(130));
+    assert_eq!(groups(&sim), [DARK, STEADY, STEADY]);
+}
+
+#[test]
+fn a_finished_pulse_is_not_played_again_by_a_restart_a_wake_or_a_restore() {
+    for later in 0..3 {
+        let (sim, chip, mut leds) = lit_3199();
+        sim.block_on(leds.play(&[
+            Cue::pulse(Group::RGB2, &SHORT),
+            Cue::breathe(Group::RGB3, &SHORT),
+        ]))
+        .unwrap();
+        assert_eq!(groups(&sim), [STEADY, BREATHING, BREATHING]);
+        match later {
+            0 => sim.block_on(leds.breathe(Group::RGB3, &SHORT)).unwrap(),
+            1 => sim
+                .block_on(async { leds.sleep().await.and(leds.wake().await) })
+                .unwrap(),
+            _ => {
+                chip.power_cycle();
+                sim.block_on(leds.restore()).unwrap();
+            }
+        }
+        assert_eq!(groups(&sim), [STEADY, DARK, BREATHING]);
+        assert_eq!(sim.block_on(leds.fade_out(Group::RGB2)), Ok(()));
+        sim.block_on(leds.pulse(Group::RGB2, &SHORT)).unwrap();
+        assert_eq!(groups(&sim), [STEADY, BREATHING, BREATHING]);
+        assert_eq!(groups(&sim), [STEADY, DARK, BREATHING]);
+    }
+}
+
+#[test]
+fn a_pulse_asked_for_in_sleep_plays_on_waking_and_a_fade_out_does_not() {
+    let (sim, _, mut leds) = lit_3199();
+    sim.block_on(async {
+        leds.sleep().await?;
+        leds.pulse(Group::RGB1, &SHORT).await?;
+        leds.fade_in(Group::RGB2, &SHORT).await?;
+        leds.fade_out(Group::RGB2).await?;
+        leds.wake().await
+    })
+    .unwrap();
+    assert_eq!(groups(&sim), [BREATHING, DARK, STEADY]);
+}
+
+#[test]
+fn a_colour_that_is_meant_to_breathe_is_never_shown_steady() {
+    let (sim, chip, mut leds) = lit_3199();
+    sim.block_on(leds.init()).unwrap();
+    chip.take_peak_ma();
+    sim.block_on(leds.play(&[Cue::breathe(Group::ALL, &SHORT).with_level(128)]))
+        .unwrap();
+    assert!(chip.take_peak_ma() < 0.01);
+    assert_eq!(groups(&sim), [BREATHING; 3]);
+}
+
+#[test]
+fn staggered_delays_change_the_colour_with_no_traffic() {
+    let (sim, chip, mut leds) = lit_3199();
+    let turns = [0, 780, 1560]
+        .map(|delay| Breath::exact(Times::ms(260, 260, 260, 1560).with_delay_ms(delay)).unwrap());
+    sim.block_on(leds.play(&[Cue::breathe_each(Group::RGB1, &turns)]))
+        .unwrap();
+    sim.run_for(ms(390));
+    for turn in 0..9 {
+        let mut expected = [0.0; 3];
+        expected[turn % 3] = 2.5;
+        assert_eq!(chip.currents_ma()[..3], expected);
+        sim.run_for(ms(780));
+    }
+}

@@ -1,0 +1,90 @@
+//! Changing colour on the mark, without the task.
+
+use is31fl319x::*;
+use is31fl319x_sim::{Chip, EventKind, I2c, Sim};
+
+use super::{SHORT, lit_3199};
+use crate::ms;
+
+fn marking() -> (Sim, Chip, Is31fl3199<I2c>) {
+    let (sim, chip, mut leds) = lit_3199();
+    sim.block_on(leds.set_mark(Some(Output::OUT2))).unwrap();
+    sim.block_on(leds.breathe(Group::ALL, &SHORT)).unwrap();
+    sim.take_events();
+    (sim, chip, leds)
+}
+
+fn change(
+    sim: &Sim,
+    chip: &Chip,
+    leds: &mut Is31fl3199<I2c>,
+) -> Result<(), Error<embedded_hal::i2c::ErrorKind>> {
+    sim.block_on(leds.set_frame_on_mark(&[200; 9], &mut chip.mark_pin(), &mut sim.delay(), 2000))
+}
+
+#[test]
+fn it_stages_on_the_fall_and_latches_on_the_rise() {
+    for (call_ms, stage_ms, latch_ms) in [(0, 260, 780), (500, 500, 780), (900, 1560, 2080)] {
+        let (sim, chip, mut leds) = marking();
+        let start = sim.now();
+        sim.run_for(ms(call_ms));
+        change(&sim, &chip, &mut leds).unwrap();
+        let writes = sim
+            .events()
+            .into_iter()
+            .filter_map(|event| match event.kind {
+                EventKind::Write(bytes) => Some(((event.time - start).as_millis(), bytes[0])),
+                _ => None,
+            });
+        assert_eq!(
+            writes.collect::<Vec<_>>(),
+            [(stage_ms, 0x07), (latch_ms, 0x10)]
+        );
+        assert_eq!((chip.levels(), sim.summary().glitches), (vec![200; 9], 0));
+    }
+}
+
+#[test]
+fn a_rise_during_the_staging_waits_for_the_next_one() {
+    let (sim, chip, mut leds) = marking();
+    sim.run_for(ms(780) - ms(1) / 10);
+    change(&sim, &chip, &mut leds).unwrap();
+    assert_eq!(sim.now().as_millis() / 10, 208);
+}
+
+#[test]
+fn a_stuck_pin_times_out() {
+    for level in [true, false] {
+        let (sim, chip, mut leds) = marking();
+        chip.force_mark(Some(level));
+        assert_eq!(change(&sim, &chip, &mut leds), Err(Error::MarkTimeout));
+        assert_eq!(chip.levels(), [128; 9]);
+    }
+}
+
+#[test]
+fn a_few_false_wakes_are_ignored_and_many_are_reported() {
+    for (wakes, expected) in [(8, Ok(())), (9, Err(Error::MarkUnstable))] {
+        let (sim, chip, mut leds) = marking();
+        let noisy = chip.clone();
+        sim.spawn(async move {
+            for _ in 0..wakes {
+                embassy_time::Timer::after_millis(50).await;
+                noisy.wake_mark_falsely();
+            }
+        });
+        assert_eq!(change(&sim, &chip, &mut leds), expected);
+        assert_eq!(sim.summary().glitches, 0);
+    }
+}
+
+#[test]
+fn it_is_refused_while_the_mark_is_off() {
+    let (sim, chip, mut leds) = lit_3199();
+    assert_eq!(
+        change(&sim, &chip, &mut leds),
+        Err(Error::Input(InputError::MarkOff))
+    );
+    sim.block_on(leds.restore()).unwrap();
+    assert_eq!(chip.levels(), [128; 9]);
+}

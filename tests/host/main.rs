@@ -1,0 +1,14 @@
+//! Host tests. `wire` pins bytes on a mock bus; the rest run on the simulator.
+
+mod calls;
+mod seeds;
+mod selfcheck;
+mod task;
+mod values;
+mod wire;
+
+use std::time::Duration;
+
+fn ms(milliseconds: u32) -> Duration {
+    Duration::from_millis(milliseconds.into())
+}

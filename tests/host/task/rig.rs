@@ -1,0 +1,319 @@
+//! A simulated board with the task running on it.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use is31fl319x::task::{Config, MarkInput, NoMark, Restart, State};
+use is31fl319x::*;
+use is31fl319x_sim::{Assumption, Chip, ChipSpec, EventKind, I2c, Model, Sim, Task};
+
+use super::app::App;
+use crate::ms;
+
+/// V_BM falls at 520 ms and rises at 1,300 ms, and the period is 1,820 ms.
+pub const TIMES: Times = Times::ms(520, 260, 520, 520);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// A 3199 with V_BM and SDB.
+    Single,
+    /// A 3193 with V_BM.
+    SmallSingle,
+    /// Mark, master, slave and an unconnected 3199.
+    Chain,
+    ChainWithoutPin,
+    /// Two 3193s, the second of which marks.
+    SmallChain,
+    /// A 3196 master and its slave.
+    Cascade,
+    /// A 3190.
+    Lone,
+}
+
+impl Layout {
+    pub const ALL: [Self; 7] = [
+        Self::Single,
+        Self::SmallSingle,
+        Self::Chain,
+        Self::ChainWithoutPin,
+        Self::SmallChain,
+        Self::Cascade,
+        Self::Lone,
+    ];
+    /// One of each way of pacing.
+    pub const WIRINGS: [Self; 3] = [Self::Single, Self::Chain, Self::Cascade];
+
+    pub fn marking_chip(self) -> Option<usize> {
+        match self {
+            Self::Single | Self::SmallSingle | Self::Chain => Some(0),
+            Self::SmallChain => Some(1),
+            _ => None,
+        }
+    }
+
+    pub fn master(self) -> Option<usize> {
+        match self {
+            Self::Chain | Self::ChainWithoutPin => Some(1),
+            Self::Cascade => Some(0),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub layout: Layout,
+    pub times: Times,
+    pub slow: [f64; 4],
+    /// The last group is steady.
+    pub steady: bool,
+    pub tolerance: Option<u8>,
+    pub restart: Restart,
+    pub refresh_secs: u16,
+    pub bursts: Bursts,
+    pub without: Option<Assumption>,
+}
+
+pub struct Rig {
+    pub sim: Sim,
+    pub chips: Vec<Chip>,
+    pub app: Rc<dyn App>,
+    pub task: Task,
+    setup: Setup,
+}
+
+impl Setup {
+    pub fn of(layout: Layout) -> Self {
+        Self {
+            layout,
+            times: TIMES,
+            slow: [0.0, 4.0, -7.0, -3.0],
+            steady: false,
+            tolerance: None,
+            restart: Restart::TimeUpdate,
+            refresh_secs: 0,
+            bursts: Bursts::On,
+            without: None,
+        }
+    }
+
+    /// Nothing has run yet.
+    pub fn start(self) -> Rig {
+        use Address::*;
+        let sim = Sim::new();
+        let (model, addresses) = match self.layout {
+            Layout::Single => (Model::Is31fl3199, 0x64..0x65),
+            Layout::SmallSingle => (Model::Is31fl3193, 0x68..0x69),
+            Layout::Chain | Layout::ChainWithoutPin => (Model::Is31fl3199, 0x64..0x68),
+            Layout::SmallChain => (Model::Is31fl3193, 0x68..0x6a),
+            Layout::Cascade => (Model::Is31fl3196, 0x64..0x66),
+            Layout::Lone => (Model::Is31fl3190, 0x68..0x69),
+        };
+        for (address, slow) in addresses.zip(self.slow) {
+            let spec = ChipSpec::new(model, address).with_slow_percent(slow);
+            sim.add_chip(self.without.map_or(spec, |it| spec.without(it)))
+                .unwrap();
+        }
+        if let Some(master) = self.layout.master() {
+            sim.cascade(&[0x64 + master as u8, 0x65 + master as u8])
+                .unwrap();
+        }
+        let (bus, chips) = (sim.i2c(), sim.chips());
+        let pin = chips[self.layout.marking_chip().unwrap_or(0)].mark_pin();
+        let four = Wiring::new([
+            (Gnd, Role::MARK),
+            (Scl, Role::MASTER),
+            (Sda, Role::SLAVE),
+            (Vcc, Role::UNCONNECTED),
+        ])
+        .unwrap();
+        let (app, task) = match self.layout {
+            Layout::Single => self.spawn(
+                &sim,
+                Is31fl3199::new(bus, Gnd).with_sdb(sim.sdb_pin(), sim.delay()),
+                pin,
+            ),
+            Layout::SmallSingle => self.spawn(&sim, Is31fl3193::new(bus, Gnd), pin),
+            Layout::Chain => self.spawn(&sim, Is31fl3199::chain(bus, four), pin),
+            Layout::ChainWithoutPin => self.spawn(&sim, Is31fl3199::chain(bus, four), NoMark),
+            Layout::SmallChain => {
+                let wiring = Wiring::new([(Gnd, Role::UNCONNECTED), (Scl, Role::MARK)]).unwrap();
+                self.spawn(&sim, Is31fl3193::chain(bus, wiring), pin)
+            }
+            Layout::Cascade => {
+                let wiring = Wiring::new([(Gnd, Role::MASTER), (Scl, Role::SLAVE)]).unwrap();
+                self.spawn(&sim, Is31fl3196::chain(bus, wiring), NoMark)
+            }
+            Layout::Lone => self.spawn(&sim, Is31fl3190::new(bus), NoMark),
+        };
+        Rig {
+            sim,
+            chips,
+            app,
+            task,
+            setup: self,
+        }
+    }
+
+    /// The first breath, at level 100, has just begun.
+    pub fn running(self) -> Rig {
+        let rig = self.start();
+        rig.app.try_send(100).unwrap();
+        rig.run_to_breath();
+        rig
+    }
+
+    fn spawn<C: chip::Chip<Levels = [u8; K]>, const K: usize, const N: usize>(
+        self,
+        sim: &Sim,
+        leds: Leds<C, I2c, N, impl SdbPin + 'static>,
+        mark: impl MarkInput<C> + 'static,
+    ) -> (Rc<dyn App>, Task) {
+        let mut config = Config::new(&Pattern::exact(self.times).unwrap())
+            .with_restart(self.restart)
+            .with_refresh_secs(self.refresh_secs);
+        if let Some(percent) = self.tolerance {
+            config = config.with_tolerance_percent(percent);
+        }
+        if self.steady {
+            config = config.with_steady(Group::new(K / 3).unwrap());
+        }
+        let state: &State<C, N> = Box::leak(Box::default());
+        let (handle, mut runner) = state
+            .split(leds.with_bursts(self.bursts), mark, config)
+            .unwrap();
+        (
+            Rc::new(handle),
+            sim.spawn(async move { runner.run().await }),
+        )
+    }
+}
+
+impl Rig {
+    pub fn run(&self, milliseconds: u32) {
+        self.sim.run_for(ms(milliseconds));
+    }
+
+    pub fn now_ms(&self) -> u32 {
+        self.sim.now().as_millis() as u32
+    }
+
+    /// Runs until the first chip has just begun a breath.
+    pub fn run_to_breath(&self) {
+        let breaths = self.chips[0].breaths();
+        assert!((0..20_000).any(|_| {
+            self.run(1);
+            self.chips[0].breaths() > breaths
+        }));
+        self.run(1);
+    }
+
+    /// Queues the levels, and runs until the last one's breath has peaked.
+    #[track_caller]
+    pub fn show(&self, levels: impl IntoIterator<Item = u8>) {
+        let patience = 10 * (self.setup.times.delay_ms + self.setup.times.rest_ms + 20_000);
+        let mut last = None;
+        for level in levels {
+            last = Some(
+                self.sim
+                    .timeout(ms(patience), self.app.send(level))
+                    .expect("the queue should move"),
+            );
+        }
+        self.sim
+            .timeout(ms(patience), self.app.wait_shown(last.unwrap()))
+            .expect("the colour should show");
+        self.run(self.setup.times.delay_ms + 2 * self.app.status().period_ms());
+    }
+
+    /// The levels peak on every chip in order, once each, and the last stays.
+    #[track_caller]
+    pub fn assert_each_gets_a_breath(&self, levels: Range<u8>) {
+        self.show(levels.clone());
+        for chip in 0..self.chips.len() {
+            let peaks = self
+                .peaks(chip)
+                .into_iter()
+                .skip_while(|&level| level != levels.start)
+                .take(levels.len());
+            assert_eq!(
+                peaks.collect::<Vec<_>>(),
+                levels.clone().collect::<Vec<_>>(),
+                "chip {chip} of {:?}",
+                self.setup
+            );
+        }
+        self.assert_clean();
+    }
+
+    #[track_caller]
+    pub fn assert_clean(&self) {
+        let summary = self.sim.summary();
+        assert_eq!(
+            (summary.glitches, summary.violations),
+            (0, 0),
+            "{:?}",
+            self.setup
+        );
+    }
+
+    /// What `pick` finds among one chip's events, with the time in milliseconds.
+    pub fn timed<T>(&self, chip: usize, pick: impl Fn(EventKind) -> Option<T>) -> Vec<(u32, T)> {
+        let events = self
+            .sim
+            .events()
+            .into_iter()
+            .filter(|event| event.address == Some(self.chips[chip].address()));
+        events
+            .filter_map(|event| Some((event.time.as_millis() as u32, pick(event.kind)?)))
+            .collect()
+    }
+
+    pub fn writes(&self, chip: usize) -> Vec<(u32, Vec<u8>)> {
+        self.timed(chip, |kind| {
+            if let EventKind::Write(bytes) = kind {
+                Some(bytes)
+            } else {
+                None
+            }
+        })
+    }
+
+    pub fn latches(&self, chip: usize) -> Vec<(u32, u8)> {
+        self.timed(chip, |kind| {
+            if let EventKind::Latch(levels) = kind {
+                Some(levels[0])
+            } else {
+                None
+            }
+        })
+    }
+
+    pub fn peaks(&self, chip: usize) -> Vec<u8> {
+        let peaks = self.timed(chip, |kind| {
+            if let EventKind::Peak(levels) = kind {
+                Some(levels[0])
+            } else {
+                None
+            }
+        });
+        peaks.into_iter().map(|(_, level)| level).collect()
+    }
+
+    /// The times from each breath of the first chip to the next.
+    pub fn periods(&self) -> Vec<u32> {
+        let starts = self.timed(0, |kind| (kind == EventKind::Breath).then_some(()));
+        starts
+            .windows(2)
+            .map(|pair| pair[1].0 - pair[0].0)
+            .collect()
+    }
+}
+
+#[track_caller]
+pub fn assert_near(actual: u32, expected: u32, slack: u32) {
+    assert!(
+        actual.abs_diff(expected) <= slack,
+        "{actual} is not within {slack} of {expected}"
+    );
+}

@@ -1,0 +1,149 @@
+//! What `split` takes over, and what it refuses.
+
+use is31fl319x::chip::{Fl3193, Fl3199};
+use is31fl319x::task::{Config, NoMark, State};
+use is31fl319x::*;
+use is31fl319x_sim::{Chip, ChipSpec, Model, Sim};
+
+use super::rig::TIMES;
+use crate::ms;
+
+const BREATH: Breath = checked!(Breath::exact(TIMES));
+
+fn board() -> (Sim, Chip) {
+    let sim = Sim::new();
+    let chip = sim
+        .add_chip(ChipSpec::new(Model::Is31fl3199, 0x64))
+        .unwrap();
+    (sim, chip)
+}
+
+#[test]
+fn split_refuses_what_the_task_cannot_run_and_gives_the_parts_back() {
+    let (sim, chip) = board();
+    let state = State::<Fl3199>::new();
+    let blink = |hold, rest| Config::new(&Breath::exact(Times::ms(0, hold, 0, rest)).unwrap());
+    let (mut leds, mut mark) = (Is31fl3199::new(sim.i2c(), Address::Gnd), chip.mark_pin());
+    for (config, cause) in [
+        (blink(0, 260), InputError::BlinkTooShort),
+        (blink(260, 0), InputError::BlinkTooShort),
+        (
+            Config::new(&BREATH).with_steady(Group::ALL),
+            InputError::NothingPaced,
+        ),
+        (
+            Config::new(&BREATH).with_steady(Group::RGB1.on_chip(1)),
+            InputError::NoSuchChip,
+        ),
+    ] {
+        let error = state.split(leds, mark, config).unwrap_err();
+        assert_eq!((error.cause, error.to_string()), (cause, cause.to_string()));
+        assert!(format!("{error:?}").contains(&format!("{cause:?}")));
+        (leds, mark) = (error.leds, error.mark);
+    }
+    let (handle, runner) = state.split(leds, mark, blink(260, 260)).unwrap();
+    assert!(format!("{state:?} {handle:?} {runner:?}").starts_with("State { .. } Handle(Status {"));
+    assert!(format!("{runner:?}").contains("Leds"));
+    let (leds, mark) = runner.release();
+    assert_eq!(
+        state.split(leds, mark, blink(260, 260)).unwrap_err().cause,
+        InputError::StateInUse
+    );
+    assert_eq!(
+        handle.set_pattern(&checked!(Breath::exact(Times::ms(0, 0, 0, 0)))),
+        Err(InputError::BlinkTooShort)
+    );
+}
+
+#[test]
+fn a_pin_needs_a_marking_chip_that_breathes() {
+    let (sim, chip) = board();
+    let config =
+        Config::new(&SmallBreath::exact(TIMES).unwrap()).with_steady(Group::ALL.on_chip(0));
+    for (role, cause) in [
+        (Role::UNCONNECTED, InputError::NotMarkingChip),
+        (Role::MARK, InputError::MarkNotPaced),
+    ] {
+        let wiring =
+            Wiring::new([(Address::Gnd, role), (Address::Scl, Role::UNCONNECTED)]).unwrap();
+        let state = State::<Fl3193, 2>::new();
+        let error = state
+            .split(
+                Is31fl3193::chain(sim.i2c(), wiring),
+                chip.mark_pin(),
+                config,
+            )
+            .unwrap_err();
+        assert_eq!(error.cause, cause);
+        assert!(state.split(error.leds, NoMark, config).is_ok());
+    }
+}
+
+#[test]
+fn the_mark_follows_whichever_group_is_paced() {
+    for (steady, paced) in [
+        (Group::RGB2.and(Group::RGB3), 0),
+        (Group::RGB1.and(Group::RGB3), 1),
+        (Group::RGB1.and(Group::RGB2), 2),
+    ] {
+        let (sim, chip) = board();
+        let state = State::<Fl3199>::new();
+        let leds = Is31fl3199::new(sim.i2c(), Address::Gnd).with_color_order(ColorOrder::Grb);
+        let (handle, mut runner) = state
+            .split(
+                leds,
+                chip.mark_pin(),
+                Config::new(&BREATH).with_steady(steady),
+            )
+            .unwrap();
+        handle.set_steady_color(steady, RGB8::new(1, 2, 3)).unwrap();
+        assert_eq!(
+            handle.set_steady_color(Group::ALL, RGB8::new(9, 9, 9)),
+            Err(InputError::NotSteady)
+        );
+        assert_eq!(
+            handle.set_steady_color(steady.on_chip(1), RGB8::new(9, 9, 9)),
+            Err(InputError::NoSuchChip)
+        );
+        handle.try_send(&RGB8::new(7, 7, 7)).unwrap();
+        handle.try_send(&RGB8::new(4, 5, 6)).unwrap();
+        sim.timeout(ms(1310), runner.run());
+        let mut expected = [[2, 1, 3]; 3];
+        expected[paced] = [5, 4, 6];
+        assert_eq!(chip.levels(), expected.concat());
+    }
+}
+
+#[test]
+fn the_task_keeps_the_drivers_colours_and_current_and_can_be_dropped_and_run_again() {
+    let (sim, chip) = board();
+    let state = State::<Fl3199>::new();
+    let mut leds = Is31fl3199::new(sim.i2c(), Address::Gnd);
+    sim.block_on(async {
+        leds.set_current(Current::MA_10).await?;
+        leds.play(&[Cue::pulse(Group::ALL, &BREATH).with_level(128)])
+            .await?;
+        leds.sleep().await
+    })
+    .unwrap();
+    let (handle, mut runner) = state
+        .split(
+            leds,
+            chip.mark_pin(),
+            Config::new(&BREATH).with_steady(Group::RGB3),
+        )
+        .unwrap();
+    sim.timeout(ms(1) / 2, runner.run());
+    sim.timeout(ms(262), runner.run());
+    assert_eq!(
+        (
+            chip.currents_ma()[0].mul_add(10.0, 0.5) as u8,
+            chip.currents_ma()[8]
+        ),
+        (25, 5.0)
+    );
+    handle.try_send(&[7; 9]).unwrap();
+    sim.timeout(ms(600), runner.run());
+    assert_eq!(chip.levels(), [7, 7, 7, 7, 7, 7, 128, 128, 128]);
+    assert_eq!(sim.summary().violations, 0);
+}
