@@ -3,3 +3,12 @@
 #![cfg(doctest)]
 
 mod refusals;
+
+#[doc = include_str!("../../README.md")]
+mod readme {}
+
+#[doc = include_str!("../../docs/recipes.md")]
+mod recipes {}
+
+#[doc = include_str!("../../docs/wiring.md")]
+mod wiring {}

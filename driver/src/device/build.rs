@@ -6,7 +6,7 @@ use embedded_hal_async::delay::DelayNs;
 use super::{Leds, NoSdb, Sdb};
 use crate::chip::{Chip, Fl3190, Fl3191, Fl3193, Fl3196, Fl3199, RgbChip};
 use crate::image::{ChainImage, Image};
-use crate::value::{Address, Bursts, ColorOrder, Pin20, Wiring};
+use crate::value::{Address, Bursts, ColorOrder, Wiring};
 
 impl<I2C> Leds<Fl3199, I2C> {
     /// A driver for one IS31FL3199. It does no I/O.
@@ -46,7 +46,7 @@ impl<I2C> Leds<Fl3190, I2C> {
 impl<C: Chip, I2C> Leds<C, I2C> {
     fn single(i2c: I2C, address: Address) -> Self {
         Self {
-            image: ChainImage::new([Image::new(address, Pin20::Single)]),
+            image: ChainImage::new([Image::new(address)]),
             i2c,
             sdb: NoSdb,
         }
@@ -57,9 +57,10 @@ impl<C: RgbChip, I2C, const N: usize> Leds<C, I2C, N> {
     /// A driver for several chips that show one frame. It does no I/O.
     #[doc(alias = "cascade")]
     pub fn chain(i2c: I2C, wiring: Wiring<C, N>) -> Self {
-        let chips = wiring
-            .chips
-            .map(|(address, role)| Image::new(address, role.pin));
+        let mut chips = [Image::new(Address::Gnd); N];
+        for (image, &(address, role)) in chips.iter_mut().zip(&wiring.chips) {
+            image.join(address, role.pin);
+        }
         Self {
             image: ChainImage::new(chips),
             i2c,

@@ -4,7 +4,7 @@ use embedded_hal_async::i2c::I2c;
 
 use super::{Error, Leds, SdbPin};
 use crate::chip::Chip;
-use crate::image::{Map, Slots, Write};
+use crate::image::{Map, Write};
 use crate::value::InputError;
 
 impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin> Leds<C, I2C, N, S> {
@@ -38,7 +38,7 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin> Leds<C, I2C, N, S> {
                 if stage_only {
                     Map::<C>::BEFORE_LATCH
                 } else {
-                    Slots::MAX
+                    Map::<C>::ALL
                 },
                 0,
                 &mut write,

@@ -35,7 +35,8 @@ impl sealed::Raise for NoSdb {
     }
 
     fn raise(&mut self) -> impl Future<Output = Result<(), digital::ErrorKind>> {
-        core::future::ready(Ok(()))
+        // Not `ready`, which panics when it is polled twice.
+        core::future::poll_fn(|_| core::task::Poll::Ready(Ok(())))
     }
 }
 

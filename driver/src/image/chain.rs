@@ -11,13 +11,15 @@ const MAX_WRITE: usize = 16;
 /// resending to stay in the same burst.
 const MAX_GAP: usize = 2;
 
+// The images last, so that the rest is within reach of a short load.
+#[repr(C)]
 pub(crate) struct ChainImage<C, const N: usize> {
-    pub chips: [Image<C>; N],
     pub order: ColorOrder,
     pub bursts: Bursts,
     pub asleep: bool,
     /// A write has begun and not ended. If a new call finds this set, that write was dropped.
     pub writing: bool,
+    pub chips: [Image<C>; N],
 }
 
 /// One I2C write, built in RAM.
@@ -66,7 +68,6 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
     }
 
     /// Edits each chip that `group` touches, with its share of the groups.
-    #[inline(always)]
     pub fn each_of(
         &mut self,
         group: Group<C>,
@@ -98,14 +99,12 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
     }
 
     #[cfg(feature = "task")]
-    pub fn levels(&self) -> [C::Levels; N] {
-        let mut all: [C::Levels; N] = [crate::chip::facts::Levels::DARK; N];
+    pub fn copy_levels(&self, all: &mut [C::Levels; N]) {
         for (levels, image) in all.iter_mut().zip(&self.chips) {
             for (output, level) in levels.as_mut().iter_mut().enumerate() {
                 *level = image.get(Map::<C>::PWM + output);
             }
         }
-        all
     }
 
     /// Some HALs send no STOP for a dropped write, and feed the next one into it as more data.
@@ -126,38 +125,39 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
     /// The lowest unsent slot of any chip goes first, so the order of the slots holds across the
     /// whole chain. Among equals the clock master leads.
     pub fn plan(&mut self, job: Slots, skip: u8, write: &mut Write) -> bool {
-        let job = if self.asleep {
-            job & Map::<C>::WHILE_ASLEEP
+        let Slots(first, end) = job;
+        let end = usize::from(if self.asleep {
+            end.min(Map::<C>::WHILE_ASLEEP.1)
         } else {
-            job
-        };
-        let mut next: Option<(usize, &Image<C>, Slots)> = None;
+            end
+        });
+        let mut next: Option<(usize, &Image<C>, usize)> = None;
         for (chip, image) in self.chips.iter_mut().enumerate() {
-            image.update_mode();
-            let due = image.unsent & job;
-            if due == 0 || skip >> chip & 1 != 0 {
-                continue;
+            if usize::from(first) < Map::<C>::PWM {
+                image.update_mode();
             }
-            let lowest = due & due.wrapping_neg();
-            let leads =
-                |best: Slots| lowest < best || (lowest == best && image.role == Pin20::Master);
-            if next.is_none_or(|(_, _, best)| leads(best)) {
-                next = Some((chip, image, lowest));
+            let before = next.map_or(end, |(_, _, best)| {
+                best + usize::from(image.role == Pin20::Master)
+            });
+            if skip >> chip & 1 == 0
+                && let Some(slot) = image.next_unsent(first.into(), before)
+            {
+                next = Some((chip, image, slot));
             }
         }
-        let Some((chip, image, _)) = next else {
+        let Some((chip, image, slot)) = next else {
             return false;
         };
-        write.chip = chip as u8;
-        write.address = image.address;
-        burst(image, image.unsent & job, self.bursts, write);
+        (write.chip, write.address, write.slot) = (chip as u8, image.address, slot as u8);
+        burst(image, end, self.bursts, write);
         true
     }
 
     /// Records that the chip acknowledged all of `write`.
     pub fn sent(&mut self, write: &Write) {
         if let Some(image) = self.chips.get_mut(write.chip()) {
-            image.unsent &= !(Slots::from((1u32 << write.count) - 1) << write.slot);
+            let first = usize::from(write.slot);
+            (first..first + usize::from(write.count)).for_each(|slot| image.unmark(slot));
             if usize::from(write.slot) == Map::<C>::RESTART {
                 image.fresh = 0;
             }
@@ -165,33 +165,36 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
     }
 }
 
-/// Builds the cheapest write that starts at the lowest slot of `due`, which is not empty.
-fn burst<C: Chip>(image: &Image<C>, mut due: Slots, bursts: Bursts, write: &mut Write) {
-    let mut first = 0;
-    while due & 1 == 0 {
-        due >>= 1;
-        first += 1;
-    }
-    let registers: &[u8] = &Map::<C>::REGISTERS;
-    let [register, data @ ..] = &mut write.buffer;
-    *register = registers.get(first).copied().unwrap_or(0);
-    write.slot = first as u8;
-
+/// Builds the cheapest write that starts at its slot, and stops short of the slot `end`.
+#[inline(never)]
+fn burst<C: Chip>(image: &Image<C>, end: usize, bursts: Bursts, write: &mut Write) {
+    let first = usize::from(write.slot);
+    let register = |slot: usize| {
+        Map::<C>::REGISTERS
+            .as_slice()
+            .get(slot)
+            .copied()
+            .unwrap_or(0)
+    };
+    let end = match bursts {
+        Bursts::Off => first + 1,
+        Bursts::On if first < Map::<C>::LATCH => end.min(Map::<C>::LATCH),
+        _ => end,
+    };
+    let [start, data @ ..] = &mut write.buffer;
+    *start = register(first);
     let mut count = 0;
     for (offset, byte) in data.iter_mut().enumerate() {
         let slot = first + offset;
-        *byte = image.get(slot);
-        if due as u32 >> offset & 1 != 0 {
-            count = offset + 1;
-        }
-        let follows = registers.get(slot + 1) == Some(&register.wrapping_add(offset as u8 + 1));
-        let allowed = match bursts {
-            Bursts::Off => false,
-            Bursts::On => slot + 1 != Map::<C>::LATCH,
-            Bursts::IntoLatch => true,
-        };
-        if !follows || !allowed || offset >= count + MAX_GAP {
+        if slot == end
+            || usize::from(register(slot)) != usize::from(*start) + offset
+            || offset > count + MAX_GAP
+        {
             break;
+        }
+        *byte = image.get(slot);
+        if image.is_unsent(slot) {
+            count = offset + 1;
         }
     }
     write.count = count as u8;

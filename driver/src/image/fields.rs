@@ -39,6 +39,11 @@ impl<C: Chip> Image<C> {
         self.set_field(Map::<C>::LAYOUT.current, 0b111, current.code);
     }
 
+    #[cfg(feature = "task")]
+    pub fn current(&self) -> Current<C::Family> {
+        Current::from_code(self.field(Map::<C>::LAYOUT.current) & 0b111)
+    }
+
     pub fn set_mark(&mut self, output: Option<u8>) {
         let Field { register, shift } = Map::<C>::LAYOUT.mark;
         let bits = output.map_or(0, |output| 1 << shift | output);
@@ -104,6 +109,14 @@ impl<C: Chip> Image<C> {
         );
     }
 
+    /// Puts these groups in breathing mode with no hold, and makes the others steady.
+    #[cfg(feature = "task")]
+    pub fn set_only_breathing(&mut self, groups: u8) {
+        self.breathing = groups;
+        self.set_hold((1 << C::GROUPS) - 1, Motion::Breathe);
+        self.set_enable_registers(Self::ALL_ENABLED & !self.disabled);
+    }
+
     pub fn fade_out(&mut self, groups: u8) {
         self.set_hold(groups, Motion::Pulse);
         self.fresh &= !groups;
@@ -128,7 +141,7 @@ impl<C: Chip> Image<C> {
         self.breathing &= !self.ending_dark() | self.fresh;
         self.update_enables();
         if self.breathing != 0 {
-            self.unsent |= 1 << Map::<C>::RESTART;
+            self.mark(Map::<C>::RESTART);
         }
     }
 
@@ -174,7 +187,6 @@ impl<C: Chip<Family = Large>> Image<C> {
 }
 
 /// The indices of the groups in a set.
-#[inline(always)]
 fn members<C: Chip>(groups: u8) -> impl Iterator<Item = usize> {
     (0..C::GROUPS).filter(move |group| groups >> group & 1 != 0)
 }

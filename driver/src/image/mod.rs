@@ -10,4 +10,6 @@ mod slots;
 
 pub(crate) use chain::{ChainImage, Write};
 pub(crate) use registers::Image;
+#[cfg(feature = "task")]
+pub(crate) use slots::span;
 pub(crate) use slots::{Map, Slots};

@@ -7,12 +7,12 @@ use crate::chip::facts::Field;
 use crate::chip::{Chip, Large};
 use crate::value::{Address, Current, Pin20};
 
-// Packed so that the `u64` does not pad the driver out to eight bytes.
-#[repr(Rust, packed(4))]
+// Small fields first: Cortex-M0 reaches only the first 32 bytes with a short byte load.
+#[repr(C)]
 #[derive(Clone, Copy)]
 pub(crate) struct Image<C> {
-    pub unsent: Slots,
-    pub values: [u8; MAX_SLOTS],
+    /// One bit per slot. Bytes, because 64-bit shifts are library calls on a small core.
+    unsent: [u8; MAX_SLOTS.div_ceil(8)],
     pub address: u8,
     pub role: Pin20,
     /// The groups that should be in breathing mode.
@@ -21,6 +21,7 @@ pub(crate) struct Image<C> {
     pub fresh: u8,
     /// The outputs that the user has switched off, four bits per group.
     pub disabled: u16,
+    values: [u8; MAX_SLOTS],
     chip: PhantomData<C>,
 }
 
@@ -29,35 +30,51 @@ impl<C: Chip> Image<C> {
     pub(super) const ALL_ENABLED: u16 = ((1 << C::WIDTH) - 1) * (0x111 >> (12 - 4 * C::GROUPS));
 
     /// A dark chip at 5 mA, with the writes that take it there from any state still to be sent.
-    pub fn new(address: Address, role: Pin20) -> Self {
-        let mut image = Self {
-            unsent: 0,
-            values: [0; MAX_SLOTS],
-            address: Map::<C>::LAYOUT.address + address as u8,
-            role,
+    #[expect(clippy::indexing_slicing, reason = "evaluated at compile time")]
+    const NEW: Self = {
+        let layout = Map::<C>::LAYOUT;
+        let current = Map::<C>::config(layout.current.register);
+        let mut values = [0; MAX_SLOTS];
+        values[Map::<C>::STOP] = layout.shut_down;
+        values[Map::<C>::RUN] = layout.running;
+        [values[Map::<C>::ENABLE], values[Map::<C>::ENABLE + 1]] = Self::ALL_ENABLED.to_le_bytes();
+        values[current] = Current::<C::Family>::MA_5.code << layout.current.shift;
+        // The other values are those that the reset leaves.
+        let due: u64 =
+            1 << Map::<C>::STOP | 1 << Map::<C>::RESET | 1 << current | 1 << Map::<C>::RUN;
+        let [unsent @ .., _, _] = due.to_le_bytes();
+        Self {
+            unsent,
+            address: layout.address,
+            role: Pin20::Single,
             breathing: 0,
             fresh: 0,
             disabled: 0,
+            values,
             chip: PhantomData,
-        };
-        image.reset();
-        image
+        }
+    };
+
+    pub fn new(address: Address) -> Self {
+        Self {
+            address: Self::NEW.address + address as u8,
+            ..Self::NEW
+        }
+    }
+
+    /// Makes this one chip of a chain.
+    pub fn join(&mut self, address: Address, role: Pin20) {
+        (self.address, self.role) = (Self::NEW.address + address as u8, role);
+        self.reset();
     }
 
     /// Forgets everything but the wiring.
     pub fn reset(&mut self) {
-        let layout = Map::<C>::LAYOUT;
-        (self.breathing, self.fresh, self.disabled) = (0, 0, 0);
-        self.values = [0; MAX_SLOTS];
-        self.set(Map::<C>::STOP, layout.shut_down);
-        self.set(Map::<C>::RUN, layout.running);
-        self.set_enable_registers(Self::ALL_ENABLED);
-        // Those are the values that the reset leaves, so they need no write.
-        self.unsent = Map::<C>::WHILE_ASLEEP | 1 << Map::<C>::RUN;
-
-        self.set_current(Current::MA_5);
+        let wiring = (self.address, self.role);
+        *self = Self::NEW;
+        (self.address, self.role) = wiring;
         match self.role {
-            Pin20::Slave if layout.shared_ramps => self.set_field(Large::SLAVE, 1, 1),
+            Pin20::Slave if Map::<C>::LAYOUT.shared_ramps => self.set_field(Large::SLAVE, 1, 1),
             Pin20::Mark => self.set_mark(Some(0)),
             _ => {}
         }
@@ -65,43 +82,74 @@ impl<C: Chip> Image<C> {
 
     /// Has the chip shut down, and run again unless the chain is asleep.
     pub fn stop(&mut self) {
-        self.unsent |= 1 << Map::<C>::STOP | 1 << Map::<C>::RUN;
+        self.mark(Map::<C>::STOP);
+        self.mark(Map::<C>::RUN);
     }
 
     /// Has every register sent again.
+    #[inline(never)]
     pub fn resend(&mut self) {
-        self.unsent |= Map::<C>::CONTENTS;
+        let Slots(first, end) = Map::<C>::CONTENTS;
+        (first..end).for_each(|slot| self.mark(slot.into()));
     }
 
     /// Has the chip reset, and every register sent again.
     pub fn rebuild(&mut self) {
-        self.unsent |= Map::<C>::WHILE_ASLEEP | Map::<C>::CONTENTS;
+        self.mark(Map::<C>::STOP);
+        self.mark(Map::<C>::RESET);
+        self.resend();
     }
 
-    #[inline(always)]
     pub fn is_unsent(&self, slot: usize) -> bool {
-        self.unsent & 1 << slot != 0
+        self.unsent
+            .get(slot / 8)
+            .is_some_and(|bits| bits >> (slot % 8) & 1 != 0)
     }
 
-    #[inline(always)]
+    /// The first unsent slot from `slot` on, if it comes before `end`.
+    pub(super) fn next_unsent(&self, mut slot: usize, end: usize) -> Option<usize> {
+        while slot < end {
+            match self.unsent.get(slot / 8)? >> (slot % 8) {
+                0 => slot = (slot | 7) + 1,
+                bits if bits & 1 == 0 => slot += 1,
+                _ => return Some(slot),
+            }
+        }
+        None
+    }
+
+    /// Has a slot sent.
+    pub fn mark(&mut self, slot: usize) {
+        if let Some(bits) = self.unsent.get_mut(slot / 8) {
+            *bits |= 1 << (slot % 8);
+        }
+    }
+
+    pub(super) fn unmark(&mut self, slot: usize) {
+        if let Some(bits) = self.unsent.get_mut(slot / 8) {
+            *bits &= !(1 << (slot % 8));
+        }
+    }
+
     pub fn get(&self, slot: usize) -> u8 {
         self.values.get(slot).copied().unwrap_or(0)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn set(&mut self, slot: usize, value: u8) {
         if let Some(old) = self.values.get_mut(slot)
             && *old != value
         {
             *old = value;
-            self.unsent |= 1 << slot;
+            self.mark(slot);
         }
     }
 
     /// Sets a register that the chip shows only after a latch.
+    #[inline(never)]
     pub(super) fn set_buffered(&mut self, slot: usize, value: u8) {
         if self.get(slot) != value {
-            self.unsent |= 1 << Map::<C>::LATCH;
+            self.mark(Map::<C>::LATCH);
             self.set(slot, value);
         }
     }
@@ -115,13 +163,11 @@ impl<C: Chip> Image<C> {
     }
 
     /// The bits of a configuration register from `field` up.
-    #[inline(always)]
     pub(super) fn field(&self, field: Field) -> u8 {
         self.get(Map::<C>::config(field.register)) >> field.shift
     }
 
     /// Sets the bits of `field` that `mask` picks, and leaves its neighbours alone.
-    #[inline(always)]
     pub(super) fn set_field(&mut self, field: Field, mask: u8, value: u8) {
         let slot = Map::<C>::config(field.register);
         let (mask, value) = (mask << field.shift, value << field.shift);

@@ -16,8 +16,9 @@ use core::marker::PhantomData;
 use crate::chip::Chip;
 use crate::chip::facts::{FamilyFacts, Layout};
 
-/// A set of slots, one bit each.
-pub(crate) type Slots = u64;
+/// A run of slots: the first, and the one after the last.
+#[derive(Clone, Copy)]
+pub(crate) struct Slots(pub u8, pub u8);
 
 /// The number of slots of the largest chip.
 pub(crate) const MAX_SLOTS: usize = 41;
@@ -45,12 +46,7 @@ impl<C: Chip> Map<C> {
     pub const RUN: usize = Self::LATCH + 1;
     pub const RESTART: usize = Self::RUN + 1;
 
-    /// The register with RM and HT.
-    #[cfg(feature = "task")]
-    pub const HOLD: usize = Self::config(Self::LAYOUT.ramp_mode.register);
-    /// The PWM registers.
-    #[cfg(feature = "task")]
-    pub const LEVELS: Slots = span(Self::PWM, Self::LATCH - 1);
+    pub const ALL: Slots = span(Self::STOP, Self::RESTART);
     /// What a sleeping chip is sent.
     pub const WHILE_ASLEEP: Slots = span(Self::STOP, Self::RESET);
     /// What a chip that lost power needs again, short of a restart.
@@ -99,5 +95,5 @@ impl<C: Chip> Map<C> {
 
 /// The slots from `first` to `last`, both included.
 pub(crate) const fn span(first: usize, last: usize) -> Slots {
-    (2 << last) - (1 << first)
+    Slots(first as u8, last as u8 + 1)
 }

@@ -30,16 +30,21 @@ pub struct Config<C: Chip> {
 }
 
 impl<C: Chip> Config<C> {
+    pub(super) const BLANK: Self = Self {
+        pattern: Pattern::RESET,
+        steady: Group::NONE,
+        stretch: 0,
+        restart: Restart::TimeUpdate,
+        refresh_secs: 0,
+    };
+
     /// Every group follows `pattern`, with a tolerance of 20 % and no refresh.
     pub const fn new(pattern: &Pattern<C::Family>) -> Self {
-        let config = Self {
+        Self {
             pattern: *pattern,
-            steady: Group::NONE,
-            stretch: 0,
-            restart: Restart::TimeUpdate,
-            refresh_secs: 0,
-        };
-        config.with_tolerance_percent(20)
+            ..Self::BLANK
+        }
+        .with_tolerance_percent(20)
     }
 
     /// Keeps these groups steady. They take no part in queued frames, and change at once through

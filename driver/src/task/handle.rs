@@ -122,14 +122,14 @@ impl<'a, C: Chip, const N: usize, const Q: usize> Handle<'a, C, N, Q> {
     pub fn set_pattern(&self, pattern: &Pattern<C::Family>) -> Result<(), InputError> {
         check_pattern(pattern)?;
         self.mailbox
-            .request(|shared| shared.requests.pattern = Some(*pattern));
+            .request(|shared| shared.requests.pattern = *pattern);
         Ok(())
     }
 
     /// Changes the current of every output once the present breath is over.
     pub fn set_current(&self, current: Current<C::Family>) {
         self.mailbox
-            .request(|shared| shared.requests.current = Some(current));
+            .request(|shared| shared.requests.current = current);
     }
 
     /// Shuts the chips down at once, even in the middle of a breath. The queue waits.
@@ -145,7 +145,7 @@ impl<'a, C: Chip, const N: usize, const Q: usize> Handle<'a, C, N, Q> {
 
     /// How the runner is doing.
     pub fn status(&self) -> Status {
-        self.mailbox.lock(|shared| shared.status)
+        self.mailbox.lock(|shared| shared.status())
     }
 
     fn levels(&self, frame: &impl Frame<C, N>) -> [C::Levels; N] {

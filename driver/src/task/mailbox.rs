@@ -6,9 +6,13 @@ use core::task::Waker;
 use embassy_sync::blocking_mutex::CriticalSectionMutex;
 use heapless::Deque;
 
+use embedded_hal::i2c::{ErrorKind, NoAcknowledgeSource};
+
 use super::Status;
 use super::pacing::{Entry, Requests};
+use super::status::Progress;
 use crate::chip::Chip;
+use crate::device::Error;
 
 /// How many tasks can sleep until the queue moves. Further ones have to poll.
 const WAITERS: usize = 8;
@@ -17,17 +21,23 @@ pub(super) struct Mailbox<C: Chip, const N: usize, const Q: usize> {
     shared: CriticalSectionMutex<RefCell<Shared<C, N, Q>>>,
 }
 
+// All zeros at first, so that a `static` one takes no flash.
+#[repr(C)]
 pub(super) struct Shared<C: Chip, const N: usize, const Q: usize> {
-    pub requests: Requests<C, N>,
-    pub status: Status,
     pub is_split: bool,
-    /// The entries have consecutive tickets, the last of which is `issued`.
-    queue: Deque<[C::Levels; N], Q>,
-    issued: u32,
-    shown: u32,
     /// A handle has changed something since the runner last looked.
     changed: bool,
+    has_failed: bool,
+    errors: u16,
+    last_error: Error<ErrorKind>,
+    pub progress: Progress,
+    pub requests: Requests<C, N>,
+    /// The ticket of the last entry to leave the queue, and of the last to be latched.
+    gone: u32,
+    shown: u32,
     runner: Option<Waker>,
+    /// The entries have consecutive tickets, which follow on from `gone`.
+    queue: Deque<[C::Levels; N], Q>,
     // Not embassy-sync's `MultiWakerRegistration`: past its capacity, its waiters wake each other
     // without end.
     waiters: [Option<Waker>; WAITERS],
@@ -37,10 +47,16 @@ impl<C: Chip, const N: usize, const Q: usize> Mailbox<C, N, Q> {
     pub const fn new() -> Self {
         let shared = Shared {
             requests: Requests::NONE,
-            status: Status::NEW,
+            progress: Progress::NONE,
+            has_failed: false,
+            errors: 0,
+            last_error: Error::Bus {
+                address: 0,
+                source: ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address),
+            },
             is_split: false,
             queue: Deque::new(),
-            issued: 0,
+            gone: 0,
             shown: 0,
             changed: false,
             runner: None,
@@ -60,6 +76,14 @@ impl<C: Chip, const N: usize, const Q: usize> Mailbox<C, N, Q> {
     pub fn request(&self, change: impl FnOnce(&mut Shared<C, N, Q>)) {
         self.lock(change);
         self.wake_runner();
+    }
+
+    pub fn record(&self, error: Error<ErrorKind>) {
+        log!(warn, "is31fl319x: {}", error);
+        self.lock(|shared| {
+            (shared.has_failed, shared.errors, shared.last_error) =
+                (true, shared.errors.wrapping_add(1), error)
+        });
     }
 
     pub fn wake_runner(&self) {
@@ -86,14 +110,26 @@ impl<C: Chip, const N: usize, const Q: usize> Shared<C, N, Q> {
     /// Returns the entry's ticket, or `None` if the queue is full.
     pub fn push(&mut self, levels: [C::Levels; N]) -> Option<u32> {
         self.queue.push_back(levels).ok()?;
-        self.issued = self.issued.wrapping_add(1);
-        Some(self.issued)
+        Some(self.last_ticket())
     }
 
     pub fn replace(&mut self, levels: [C::Levels; N]) -> u32 {
+        self.gone = self.last_ticket();
         self.queue.clear();
         // A queue has room for at least one entry.
-        self.push(levels).unwrap_or(self.issued)
+        self.push(levels).unwrap_or(self.gone)
+    }
+
+    fn last_ticket(&self) -> u32 {
+        self.gone.wrapping_add(self.queue.len() as u32)
+    }
+
+    pub fn status(&self) -> Status {
+        Status {
+            progress: self.progress,
+            errors: self.errors,
+            last_error: self.has_failed.then_some(self.last_error),
+        }
     }
 
     pub fn has_shown(&self, ticket: u32) -> bool {
@@ -102,16 +138,10 @@ impl<C: Chip, const N: usize, const Q: usize> Shared<C, N, Q> {
 
     /// Has `waker` woken when the queue moves. Returns false if there is no room for it.
     pub fn enlist(&mut self, waker: &Waker) -> bool {
-        if self
-            .waiters
-            .iter()
-            .flatten()
-            .any(|waiter| waiter.will_wake(waker))
-        {
-            return true;
-        }
-        let free = self.waiters.iter_mut().find(|slot| slot.is_none());
-        free.map(|slot| *slot = Some(waker.clone())).is_some()
+        let mut slots = self.waiters.iter_mut();
+        let own = slots.find(|slot| slot.as_ref().is_none_or(|waiter| waiter.will_wake(waker)));
+        own.map(|slot| slot.get_or_insert_with(|| waker.clone()))
+            .is_some()
     }
 }
 
@@ -130,6 +160,7 @@ impl<C: Chip, const N: usize, const Q: usize> Shared<C, N, Q> {
         // Otherwise it was replaced while it was being latched.
         if ticket == self.head_ticket() {
             self.queue.pop_front();
+            self.gone = ticket;
         }
         self.shown = ticket;
     }
@@ -137,12 +168,10 @@ impl<C: Chip, const N: usize, const Q: usize> Shared<C, N, Q> {
     /// Has `waker` woken by the next change. Returns true if there has been one already.
     pub fn listen(&mut self, waker: &Waker) -> bool {
         self.runner = Some(waker.clone());
-        self.changed
+        core::mem::take(&mut self.changed)
     }
 
     fn head_ticket(&self) -> u32 {
-        self.issued
-            .wrapping_add(1)
-            .wrapping_sub(self.queue.len() as u32)
+        self.gone.wrapping_add(1)
     }
 }

@@ -60,8 +60,8 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin, P: MarkInput<C>, const Q: usi
     ///
     /// If it is dropped, it can be called again. It then starts over, and the queue is intact.
     pub async fn run(&mut self) -> ! {
-        let status = self.state.mailbox.lock(|shared| shared.status);
-        let mut pacer = Pacer::new(self.config, P::WIRED, status, &mut self.leds.image);
+        let mut pacer = Pacer::BLANK;
+        pacer.take_over(&self.config, &mut self.leds.image);
         let mut write = Write::new();
         let mut wake = Wake::Other;
         loop {
@@ -77,8 +77,8 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin, P: MarkInput<C>, const Q: usi
                         result = self.leds.end(&write, written.map_err(|error| error.kind()));
                     }
                     if let Err(error) = result {
-                        log!(warn, "is31fl319x: {}", error);
-                        pacer.failed(&mut self.leds.image, write.chip(), error);
+                        self.state.mailbox.record(error);
+                        pacer.failed(&mut self.leds.image, write.chip());
                     }
                     wake = Wake::Other;
                 }
@@ -91,21 +91,26 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin, P: MarkInput<C>, const Q: usi
         }
     }
 
-    fn step(&mut self, pacer: &mut Pacer<C, N>, wake: Wake, write: &mut Write) -> Step {
+    #[inline(never)]
+    fn step(&mut self, pacer: &mut Pacer<C, P, N>, wake: Wake, write: &mut Write) -> Step {
         let mailbox = &self.state.mailbox;
-        let (requests, head) = mailbox.lock(|shared| shared.collect());
         // The clock is read first, so that the pin is never taken to be low later than it was.
         let now_us = Instant::now().as_micros();
-        pacer.observe(Look {
-            now_us,
-            level: self.mark.read(),
-            wake,
-        });
-        let step = pacer.step(&mut self.leds.image, &requests, head.as_ref(), write);
+        let high = self
+            .mark
+            .read()
+            .inspect_err(|&kind| mailbox.record(Error::Pin(kind)))
+            .ok();
+        pacer.observe(Look { now_us, high, wake });
+        if pacer.takes_requests() {
+            let (requests, head) = mailbox.lock(|shared| shared.collect());
+            pacer.consider(&mut self.leds.image, &requests, head.as_ref());
+        }
+        let step = pacer.step(&mut self.leds.image, write);
         if step != Step::Write {
             let latched = pacer.take_latched();
             mailbox.lock(|shared| {
-                shared.status = pacer.status();
+                shared.progress = pacer.progress();
                 latched.inspect(|&ticket| shared.retire(ticket));
             });
             if latched.is_some() {
@@ -118,27 +123,26 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin, P: MarkInput<C>, const Q: usi
 
 /// Sleeps until the pin, the timer or a handle has news.
 ///
-/// It always yields once, so no flood of requests can keep other tasks from running. Any wake-up
-/// ends it, since the loop looks at everything again.
+/// It yields even if a request is waiting, so no flood can keep other tasks from running. Any
+/// wake-up ends it, since the loop looks at everything again.
 fn wait<C: Chip, const N: usize, const Q: usize>(
     mailbox: &Mailbox<C, N, Q>,
     mut edge: Pin<&mut Option<impl Future>>,
     timeout_us: u32,
 ) -> impl Future<Output = Wake> {
-    let mut wake: Option<Wake> = None;
+    let mut slept = false;
     poll_fn(move |cx| {
-        let by_pin = wake == Some(Wake::Pin)
-            || edge
-                .as_mut()
-                .as_pin_mut()
-                .is_some_and(|edge| edge.poll(cx).is_ready());
-        if wake
-            .replace(if by_pin { Wake::Pin } else { Wake::Other })
-            .is_some()
+        if edge
+            .as_mut()
+            .as_pin_mut()
+            .is_some_and(|edge| edge.poll(cx).is_ready())
         {
-            return Poll::Ready(if by_pin { Wake::Pin } else { Wake::Other });
+            return Poll::Ready(Wake::Pin);
         }
-        if by_pin || mailbox.lock(|shared| shared.listen(cx.waker())) {
+        if core::mem::replace(&mut slept, true) {
+            return Poll::Ready(Wake::Other);
+        }
+        if mailbox.lock(|shared| shared.listen(cx.waker())) {
             cx.waker().wake_by_ref();
         } else if timeout_us != NEVER {
             let deadline = Instant::now().saturating_add(Duration::from_micros(timeout_us.into()));

@@ -7,8 +7,8 @@ use super::mailbox::Mailbox;
 use super::{Config, Handle, MarkInput, Runner};
 use crate::chip::Chip;
 use crate::device::Leds;
-use crate::image::ChainImage;
-use crate::value::InputError;
+use crate::image::{ChainImage, Image};
+use crate::value::{Current, InputError, Pattern};
 
 /// The storage behind one task: for `N` chips `C`, with a queue of `Q` frames. It fits a `static`.
 pub struct State<C: Chip, const N: usize = 1, const Q: usize = 4> {
@@ -48,15 +48,14 @@ impl<C: Chip, const N: usize, const Q: usize> State<C, N, Q> {
     /// [`InputError::NotMarkingChip`] for a pin on a chain without a marking chip,
     /// [`InputError::MarkNotPaced`], and [`InputError::StateInUse`] on a second split.
     #[expect(clippy::type_complexity, reason = "callers destructure it")]
-    #[inline]
     pub fn split<I2C, S, P: MarkInput<C>>(
         &self,
         leds: Leds<C, I2C, N, S>,
         mark: P,
         config: Config<C>,
     ) -> Result<Parts<'_, C, Leds<C, I2C, N, S>, P, N, Q>, SplitError<Leds<C, I2C, N, S>, P>> {
-        if let Err(cause) =
-            check(&leds.image, P::WIRED, &config).and_then(|()| self.claim(&leds.image))
+        if let Err(cause) = check(&leds.image, P::WIRED, &config)
+            .and_then(|()| self.claim(&leds.image, config.pattern))
         {
             return Err(SplitError { cause, leds, mark });
         }
@@ -76,18 +75,23 @@ impl<C: Chip, const N: usize, const Q: usize> State<C, N, Q> {
         ))
     }
 
-    fn claim(&self, image: &ChainImage<C, N>) -> Result<(), InputError> {
+    fn claim(
+        &self,
+        image: &ChainImage<C, N>,
+        pattern: Pattern<C::Family>,
+    ) -> Result<(), InputError> {
         self.mailbox.lock(|shared| {
             if core::mem::replace(&mut shared.is_split, true) {
                 return Err(InputError::StateInUse);
             }
-            shared.requests.steady = image.levels();
+            image.copy_levels(&mut shared.requests.steady);
+            shared.requests.pattern = pattern;
+            shared.requests.current = image.chips.first().map_or(Current::MA_5, Image::current);
             Ok(())
         })
     }
 }
 
-#[inline(always)]
 fn check<C: Chip, const N: usize>(
     image: &ChainImage<C, N>,
     marked: bool,

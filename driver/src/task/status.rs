@@ -8,44 +8,51 @@ use crate::device::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Status {
-    pub(super) period_us: u32,
+    pub(super) progress: Progress,
     pub(super) errors: u16,
     pub(super) last_error: Option<Error<i2c::ErrorKind>>,
-    /// One bit per chip.
-    pub(super) offline: u8,
-    pub(super) mark_lost: bool,
-    pub(super) asleep: bool,
 }
 
-impl Status {
-    pub(super) const NEW: Self = Self {
+/// The part of the status that the pacer keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(super) struct Progress {
+    pub period_us: u32,
+    /// One bit per chip.
+    pub offline: u8,
+    pub mark_lost: bool,
+    pub asleep: bool,
+}
+
+impl Progress {
+    pub const NONE: Self = Self {
         period_us: 0,
-        errors: 0,
-        last_error: None,
         offline: 0,
         mark_lost: false,
         asleep: false,
     };
+}
 
+impl Status {
     /// Whether every chip is online and the mark, if wired, is believed.
     pub const fn is_healthy(&self) -> bool {
-        self.offline == 0 && !self.mark_lost
+        self.progress.offline == 0 && !self.progress.mark_lost
     }
 
     /// Whether the runner has acted on [`Handle::sleep`](super::Handle::sleep).
     pub const fn is_asleep(&self) -> bool {
-        self.asleep
+        self.progress.asleep
     }
 
     /// Whether V_BM is stuck or bouncing, so that the timer paces the colours for now.
     pub const fn is_mark_lost(&self) -> bool {
-        self.mark_lost
+        self.progress.mark_lost
     }
 
     /// Whether a chip, counted from 0 in the order of the wiring, has failed three breaths in a
     /// row. A slave is offline while its master is. The runner tries it again every breath.
     pub const fn is_offline(&self, chip: usize) -> bool {
-        chip < 4 && self.offline >> chip & 1 != 0
+        chip < 4 && self.progress.offline >> chip & 1 != 0
     }
 
     /// The latest failure, even if the runner has since recovered from it.
@@ -65,11 +72,6 @@ impl Status {
     /// Where the task starts each breath, this includes its wait for the slowest chip. For one
     /// chip that breathes on its own, it is the pattern's typical period.
     pub const fn period_ms(&self) -> u32 {
-        self.period_us / 1000
-    }
-
-    pub(super) fn record(&mut self, error: Error<i2c::ErrorKind>) {
-        self.errors = self.errors.wrapping_add(1);
-        self.last_error = Some(error);
+        self.progress.period_us / 1000
     }
 }

@@ -21,6 +21,17 @@ impl<F: Family> Current<F> {
     /// 30 mA.
     pub const MA_30: Self = checked!(Self::at_most_ma(30));
 
+    /// What a chip has after a reset.
+    #[cfg(feature = "task")]
+    pub(crate) const RESET: Self = Self::from_code(0);
+
+    pub(crate) const fn from_code(code: u8) -> Self {
+        Self {
+            code,
+            family: PhantomData,
+        }
+    }
+
     /// The highest level that does not exceed `limit_ma`.
     ///
     /// # Errors
@@ -33,10 +44,7 @@ impl<F: Family> Current<F> {
         let mut levels = F::LAYOUT.currents;
         while let [tenths, higher_codes @ ..] = levels {
             if *tenths as u32 <= limit_ma.saturating_mul(10) && *tenths > best_tenths {
-                best = Ok(Self {
-                    code,
-                    family: PhantomData,
-                });
+                best = Ok(Self::from_code(code));
                 best_tenths = *tenths;
             }
             code += 1;

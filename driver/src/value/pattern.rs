@@ -82,6 +82,13 @@ impl<F: Family> Pattern<F> {
         times.rise_ms + times.hold_ms + times.fall_ms + times.rest_ms
     }
 
+    /// What a chip has after a reset.
+    #[cfg(feature = "task")]
+    pub(crate) const RESET: Self = Self {
+        bits: 0,
+        family: PhantomData,
+    };
+
     /// The delay has the first register to itself in both families.
     #[cfg(feature = "task")]
     pub(crate) const fn without_delay(self) -> Self {

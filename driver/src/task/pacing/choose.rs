@@ -1,11 +1,13 @@
 //! When each phase ends, and which job may run in it.
 
 use super::spans::{NEVER, SLACK_US, longest_us, typical_us};
-use super::{Entry, Job, Pacer, Phase, Requests, Spans, Step};
+use super::{Entry, Job, Pacer, Phase, Requests, Step};
 use crate::chip::Chip;
 use crate::image::{ChainImage, Image};
+use crate::task::MarkInput;
 
-impl<C: Chip, const N: usize> Pacer<C, N> {
+impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
+    #[inline(never)]
     pub(super) fn choose(
         &mut self,
         image: &mut ChainImage<C, N>,
@@ -18,26 +20,29 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         if self.backoff_us != 0 {
             return None;
         }
+        if Self::FREE && matches!(self.phase, Phase::Free | Phase::Holding) {
+            // A hold that is set in the rest puts the next breath off, however long that takes.
+            self.spoken_for &=
+                self.free.is_before_peak() || (self.phase == Phase::Holding && !self.free.is_low());
+        }
         self.leave_breath_if_over();
 
         let new_settings = self.refresh_due
             || requests.current != self.current
-            || requests
-                .pattern
-                .is_some_and(|pattern| pattern != self.config.pattern);
+            || requests.pattern != self.config.pattern;
         let new_steady = requests.steady_edits != self.steady_edits;
         let queued = head.is_some();
         let head = head.filter(|_| !self.spoken_for);
         let may_stage = match self.phase {
             Phase::Asleep => return (!self.prepared).then_some(Job::Stop),
-            Phase::Dark if self.prepared && self.age_us >= self.restart_at_us() => {
+            Phase::Dark if self.prepared && self.time_left_us() == 0 => {
                 return Some(self.end_rest(image));
             }
             Phase::Dark => {
                 let due = !self.prepared || new_settings || new_steady || head.is_some();
                 return due.then(|| self.begin_prepare(image, requests, head));
             }
-            Phase::Free if N == 1 => {
+            Phase::Free if Self::FREE => {
                 self.set_mark_lost(self.free.is_lost());
                 let faulty = self.free.is_lost() || self.health.suspect != 0;
                 self.watching = queued || new_settings || faulty;
@@ -67,16 +72,15 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
 
     /// What to wait for when there is no job.
     pub(super) fn wait(&self) -> Step {
-        let until = |age_us: u32| age_us.saturating_sub(self.age_us);
         let (timeout_us, level) = match self.phase {
-            Phase::Dark => (until(self.restart_at_us()), None),
-            Phase::Lit => (until(self.lit_and_dark_us().1), self.breath.awaited()),
-            Phase::Holding if N == 1 => (until(self.hold_timeout_us()), self.free.awaited()),
-            Phase::Free if N == 1 && self.watching => {
+            Phase::Dark => (self.time_left_us(), None),
+            Phase::Lit => (self.time_left_us(), self.breath.awaited()),
+            Phase::Holding if Self::FREE => (self.time_left_us(), self.free.awaited()),
+            Phase::Free if Self::FREE && self.watching => {
                 (self.free.timeout_us(&self.spans), self.free.awaited())
             }
-            Phase::Free if N == 1 && self.config.refresh_secs != 0 => {
-                (self.refresh_in_us.min((NEVER - 1).into()) as u32, None)
+            Phase::Free if Self::FREE && self.config.refresh_secs != 0 => {
+                (self.refresh_in.min(NEVER / 32) * 16, None)
             }
             _ => (NEVER, None),
         };
@@ -91,7 +95,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         self.refresh_due = true;
         // A chip that has not taken its shutdown yet takes it before anything else, so is dark too.
         self.enter_dark(0);
-        self.delay_us = typical_us(Spans::of(self.config.pattern).1);
+        self.delay_due = true;
         if image.asleep {
             image.each(Image::stop);
             self.phase = Phase::Asleep;
@@ -99,66 +103,58 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
     }
 
     fn leave_breath_if_over(&mut self) {
-        let rest_us = typical_us(self.spans.rest);
+        let mut rest_end_us = self.age_us.min(self.phase_end_us());
         match self.phase {
-            Phase::Lit => {
-                let (lit_us, dark_us) = self.lit_and_dark_us();
-                if self.age_us >= dark_us {
-                    if self.marked
-                        && let Some(failed) = self.breath.mark_failed()
-                    {
-                        self.set_mark_lost(failed);
-                        if N > 1 && !failed {
-                            self.last_lit_us = self.breath.lit_us(&self.spans);
-                        }
+            Phase::Lit if self.time_left_us() == 0 => {
+                rest_end_us = rest_end_us.max(self.lit_us() + typical_us(self.spans.rest));
+                self.period_us = rest_end_us;
+                if P::WIRED
+                    && let Some(failed) = self.breath.mark_failed()
+                {
+                    self.set_mark_lost(failed);
+                    if N > 1 && !failed {
+                        self.last_lit_us = self.breath.lit_us(&self.spans);
                     }
-                    self.enter_dark(dark_us.max(lit_us + rest_us));
-                    self.status.period_us = self.rest_end_us;
                 }
             }
-            Phase::Free if N == 1 => self.spoken_for &= self.free.is_before_peak(),
-            Phase::Holding if N == 1 => {
-                self.spoken_for &= !self.free.is_low();
-                if self.free.has_risen() {
-                    self.age_us = 0;
-                    self.enter_dark(rest_us);
-                } else if self.age_us >= self.hold_timeout_us() {
-                    self.age_us = 0;
-                    self.enter_dark(0);
-                }
+            Phase::Holding if Self::FREE && self.free.has_risen() => {
+                rest_end_us += typical_us(self.spans.rest)
             }
-            _ => {}
+            Phase::Holding if Self::FREE && self.time_left_us() == 0 => {}
+            _ => return,
         }
+        self.enter_dark(rest_end_us);
     }
 
     fn enter_dark(&mut self, rest_end_us: u32) {
         (self.phase, self.prepared, self.rest_end_us) = (Phase::Dark, false, rest_end_us);
     }
 
-    /// The lit time, and the age by which every chip must be dark.
-    fn lit_and_dark_us(&self) -> (u32, u32) {
-        let lit_us = if self.marked {
+    /// From the last restart to the end of the fall: measured with a mark, and otherwise typical.
+    #[inline(never)]
+    fn lit_us(&self) -> u32 {
+        match (P::WIRED, N) {
+            (false, _) => typical_us(self.spans.lit()),
+            (true, 1) => self.breath.lit_us(&self.spans),
             // An oscillator does not change from one breath to the next, but V_BM rises early when
             // the marking chip loses power, and the other chips are then still lit.
-            self.breath.lit_us(&self.spans).max(self.last_lit_us)
-        } else {
-            typical_us(self.spans.lit())
-        };
-        if N == 1 && self.marked {
-            return (lit_us, lit_us);
+            (true, _) => self.breath.lit_us(&self.spans).max(self.last_lit_us),
         }
-        (
-            lit_us,
-            (lit_us >> 10) * u32::from(self.config.stretch) + SLACK_US,
-        )
     }
 
-    /// The hold may have come just too late for a rest, and then a whole breath follows it.
-    fn hold_timeout_us(&self) -> u32 {
-        longest_us(self.spans.period())
+    /// The age at which a timed phase ends.
+    fn phase_end_us(&self) -> u32 {
+        match self.phase {
+            Phase::Lit if Self::FREE => self.lit_us(),
+            Phase::Lit => (self.lit_us() >> 10) * u32::from(self.config.stretch) + SLACK_US,
+            // The hold may have come just too late for a rest, and then a whole breath follows it.
+            Phase::Holding if Self::FREE => longest_us(self.spans.period()),
+            _ if self.delay_due => self.rest_end_us + typical_us(self.spans.delay),
+            _ => self.rest_end_us,
+        }
     }
 
-    fn restart_at_us(&self) -> u32 {
-        self.rest_end_us + self.delay_us
+    fn time_left_us(&self) -> u32 {
+        self.phase_end_us().saturating_sub(self.age_us)
     }
 }

@@ -1,6 +1,6 @@
 //! Follows the mark of one chip that breathes on its own, and tells when it is surely dark.
 
-use super::spans::{NEVER, SLACK_US, Spans, longest_us, shortest_us};
+use super::spans::{SLACK_US, Spans, longest_us, shortest_us};
 use super::{MAX_STRIKES, Wake};
 
 /// With no earlier edge to go by, a low must last this long to count as more than a bounce.
@@ -25,16 +25,23 @@ pub struct FreeRun {
 }
 
 impl FreeRun {
+    pub const BLANK: Self = Self {
+        too_early_us: 0,
+        deadline_us: 0,
+        since_low_us: 0,
+        high: false,
+        timely: false,
+        rose: false,
+        strikes: 0,
+    };
+
     /// For a breath that began `age_us` ago.
     pub fn started(spans: &Spans, age_us: u32) -> Self {
         Self {
             too_early_us: shortest_us(spans.rise).saturating_sub(age_us),
             deadline_us: longest_us(spans.rest + spans.rise),
-            since_low_us: NEVER,
             high: true,
-            timely: true,
-            rose: false,
-            strikes: 0,
+            ..Self::BLANK
         }
     }
 

@@ -7,7 +7,7 @@ const FIRST_BACKOFF_US: u32 = 2000;
 /// How many breaths in a row a chip may fail before the chain goes on without it.
 const BREATHS: usize = 3;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Health {
     /// A write failed, so the chip's registers are unknown until they have all been sent again.
     pub suspect: u8,
@@ -19,6 +19,13 @@ pub struct Health {
 }
 
 impl Health {
+    pub const GOOD: Self = Self {
+        suspect: 0,
+        failed: 0,
+        streaks: [0; BREATHS],
+        retries: 0,
+    };
+
     pub fn fail(&mut self, chips: u8) {
         self.suspect |= chips;
         self.failed |= chips;

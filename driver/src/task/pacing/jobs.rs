@@ -1,19 +1,22 @@
 //! The runs of writes that the task makes: what each sends, and what follows from its outcome.
 
-use embedded_hal::i2c;
-
 use super::spans::typical_us;
 use super::{Entry, FreeRun, OneBreath, Pacer, Phase, Requests, Spans};
 use crate::chip::Chip;
-use crate::device::Error;
-use crate::image::{ChainImage, Image, Map, Slots, Write};
+use crate::task::MarkInput;
+
+use crate::image::{ChainImage, Image, Map, Slots, Write, span};
 use crate::task::Restart;
 use crate::value::{Motion, Pin20};
+
+/// Stands in for a breath between rounds of tries, while no breath can be started.
+const PAUSE_US: u32 = 2_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Job {
     /// Sends the head of the queue, short of the latch.
-    Stage,
+    // No job is then 0, which keeps a blank pacer all zeros.
+    Stage = 1,
     /// Latches new steady levels, beside the paced ones that are already showing.
     Steady,
     /// Latches the staged colour on a chip that breathes on its own.
@@ -27,18 +30,23 @@ pub(super) enum Job {
     /// Comes before a restart by shutdown, which would otherwise wake a chip that lost power
     /// unnoticed: as a master, and at its default current.
     Resend,
+    /// Shuts the chips down and wakes them.
+    Cycle,
     Restart,
     Stop,
 }
 
 impl Job {
     fn slots<C: Chip>(self) -> Slots {
+        let hold = Map::<C>::config(Map::<C>::LAYOUT.ramp_mode.register);
         match self {
-            Self::Stage => Map::<C>::LEVELS,
-            Self::Steady | Self::Latch => Map::<C>::LEVELS | 1 << Map::<C>::LATCH,
-            Self::Release | Self::Hold => 1 << Map::<C>::HOLD,
-            Self::Prepare | Self::Resend | Self::Stop => !(1 << Map::<C>::RESTART),
-            Self::Restart => Slots::MAX,
+            Self::Stage => span(Map::<C>::PWM, Map::<C>::LATCH - 1),
+            Self::Steady | Self::Latch => span(Map::<C>::PWM, Map::<C>::LATCH),
+            Self::Release | Self::Hold => span(hold, hold),
+            Self::Prepare | Self::Resend | Self::Cycle | Self::Stop => {
+                span(Map::<C>::STOP, Map::<C>::RUN)
+            }
+            Self::Restart => span(Map::<C>::RESTART, Map::<C>::RESTART),
         }
     }
 
@@ -51,7 +59,7 @@ impl Job {
     }
 }
 
-impl<C: Chip, const N: usize> Pacer<C, N> {
+impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
     /// Puts the steady levels in the image, with `entry` or else the colour that is showing.
     pub(super) fn load(
         &mut self,
@@ -78,37 +86,30 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn begin_prepare(
         &mut self,
         image: &mut ChainImage<C, N>,
         requests: &Requests<C, N>,
         head: Option<&Entry<C, N>>,
     ) -> Job {
-        if let Some(pattern) = requests
-            .pattern
-            .filter(|&pattern| pattern != self.config.pattern)
-        {
-            let (spans, delay_ms) = Spans::of(pattern);
-            self.last_lit_us = 0;
-            (self.config.pattern, self.spans, self.delay_us) =
-                (pattern, spans, typical_us(delay_ms));
+        self.spans = Spans::of(requests.pattern);
+        if requests.pattern != self.config.pattern || self.period_us == 0 {
+            (self.config.pattern, self.delay_due, self.last_lit_us) = (requests.pattern, true, 0);
+            self.period_us = typical_us(self.spans.period());
         }
         (self.current, self.steady_edits) = (requests.current, requests.steady_edits);
         self.load(image, requests, head);
-        for (chip, image) in image.chips.iter_mut().enumerate() {
-            let paced = self.config.steady.others().of_chip(chip);
-            image.set_pattern(paced, self.config.pattern.without_delay().bits);
-            image.set_hold(paced, Motion::Pulse);
-            if let Some(current) = self.current {
-                image.set_current(current);
-            }
+        set_hold(image, Motion::Pulse);
+        for image in &mut image.chips {
+            image.set_pattern(image.breathing, self.config.pattern.without_delay().bits);
+            image.set_current(self.current);
             if self.refresh_due {
                 image.resend();
             }
         }
         if core::mem::take(&mut self.refresh_due) {
-            // In two steps, so that no 64-bit multiplication is needed.
-            self.refresh_in_us = u64::from(u32::from(self.config.refresh_secs) * 15_625) << 6;
+            self.refresh_in = u32::from(self.config.refresh_secs) * (1_000_000 / 16);
         }
         if N > 1 {
             self.guard_slaves(image);
@@ -126,7 +127,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             .iter()
             .any(|image| is_slave(image) && image.is_unsent(Map::<C>::LATCH));
         image.each(|image| match image.role {
-            Pin20::Master if latching => image.unsent |= 1 << Map::<C>::LATCH,
+            Pin20::Master if latching => image.mark(Map::<C>::LATCH),
             Pin20::Slave if in_doubt => image.stop(),
             _ => {}
         });
@@ -138,29 +139,18 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             image.each(Image::resend);
             return Job::Resend;
         }
-        self.begin_restart(image, false)
+        self.begin_restart(image)
     }
 
-    fn begin_restart(&mut self, image: &mut ChainImage<C, N>, by_shutdown: bool) -> Job {
-        image.each(|image| {
-            if image.breathing != 0 {
-                image.unsent |= 1 << Map::<C>::RESTART;
-                if by_shutdown {
-                    image.stop();
-                }
-            }
-        });
-        (self.breath, self.age_us, self.delay_us) = (OneBreath::UNMARKED, 0, 0);
+    fn begin_restart(&mut self, image: &mut ChainImage<C, N>) -> Job {
+        each_paced(image, |image| image.mark(Map::<C>::RESTART));
+        (self.breath, self.age_us, self.delay_due) = (OneBreath::UNMARKED, 0, false);
         Job::Restart
     }
 
     pub(super) fn begin_hold(&self, image: &mut ChainImage<C, N>) -> Job {
-        self.set_hold(image, Motion::Pulse);
+        set_hold(image, Motion::Pulse);
         Job::Hold
-    }
-
-    fn set_hold(&self, image: &mut ChainImage<C, N>, motion: Motion) {
-        image.each(|image| image.set_hold(image.breathing, motion));
     }
 
     /// Fills in the job's next write. Returns false if there is none.
@@ -176,7 +166,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             self.health.failed
         };
         if N > 1 && self.health.failed & image.with_role(Pin20::Master) != 0 {
-            if image.plan(1 << Map::<C>::STOP, skip, write) {
+            if image.plan(span(Map::<C>::STOP, Map::<C>::STOP), skip, write) {
                 return true;
             }
             self.health.fail(image.with_role(Pin20::Slave));
@@ -187,7 +177,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             // Both ends err towards a longer lit time, and count an attempt that fails, as it may
             // have landed.
             self.age_from_next_look = true;
-            if self.marked && image.marking_chip() == Some(write.chip()) {
+            if P::WIRED && image.marking_chip() == Some(write.chip()) {
                 self.breath = OneBreath::STARTED;
             }
         }
@@ -195,13 +185,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
     }
 
     /// Records that a write to `chip` failed. The chip may have been without power.
-    pub fn failed(
-        &mut self,
-        image: &mut ChainImage<C, N>,
-        chip: usize,
-        error: Error<i2c::ErrorKind>,
-    ) {
-        self.status.record(error);
+    pub fn failed(&mut self, image: &mut ChainImage<C, N>, chip: usize) {
         if let Some(image) = image.chips.get_mut(chip) {
             image.resend();
         }
@@ -218,6 +202,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
     }
 
     /// Acts on the outcome of a job that has no write left. Returns the job that must follow.
+    #[inline(never)]
     pub(super) fn finish(&mut self, job: Job, image: &mut ChainImage<C, N>) -> Option<Job> {
         if matches!(job, Job::Prepare | Job::Hold | Job::Stop)
             && let Some(backoff_us) = self.health.retry()
@@ -227,7 +212,7 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         }
         let failed = self.health.failed;
         match job {
-            Job::Latch if N == 1 && self.health.suspect == 0 => {
+            Job::Latch if Self::FREE && self.health.suspect == 0 => {
                 self.free.forget_rise();
                 self.commit(image, true);
             }
@@ -235,12 +220,16 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
                 (self.prepared, self.health.suspect) = (true, failed);
                 self.commit(image, self.health.awaited() == 0 && failed != (1 << N) - 1);
             }
-            Job::Resend => return Some(self.begin_restart(image, true)),
+            Job::Resend => {
+                each_paced(image, Image::stop);
+                return Some(Job::Cycle);
+            }
+            Job::Cycle => return Some(self.begin_restart(image)),
             Job::Restart => return self.finish_restart(image),
             Job::Hold | Job::Stop => {
                 self.health.end_breath();
                 if failed != 0 {
-                    self.backoff_us = typical_us(self.spans.period());
+                    self.backoff_us = PAUSE_US;
                 } else if job == Job::Stop {
                     self.prepared = true;
                 } else {
@@ -254,8 +243,9 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
     }
 
     /// Records a latch. Unless it was `complete`, the entry stays queued for another breath.
+    #[inline(never)]
     fn commit(&mut self, image: &ChainImage<C, N>, complete: bool) {
-        self.showing = image.levels();
+        image.copy_levels(&mut self.showing);
         if let Some(ticket) = self.staged.take() {
             self.spoken_for = true;
             self.latched = complete.then_some(ticket);
@@ -271,10 +261,26 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             self.phase = Phase::Lit;
             return None;
         }
-        self.set_hold(image, Motion::Breathe);
+        set_hold(image, Motion::Breathe);
         self.free = FreeRun::started(&self.spans, self.breath.age_us());
-        self.status.period_us = typical_us(self.spans.period());
+        self.period_us = typical_us(self.spans.period());
         self.phase = Phase::Free;
         Some(Job::Release)
     }
+}
+
+fn set_hold<C: Chip, const N: usize>(image: &mut ChainImage<C, N>, motion: Motion) {
+    image.each(|image| image.set_hold(image.breathing, motion));
+}
+
+/// One chip is always paced, or `split` would have refused it.
+fn each_paced<C: Chip, const N: usize>(
+    image: &mut ChainImage<C, N>,
+    edit: impl FnMut(&mut Image<C>),
+) {
+    image
+        .chips
+        .iter_mut()
+        .filter(|image| N == 1 || image.breathing != 0)
+        .for_each(edit);
 }

@@ -21,7 +21,7 @@ mod one_breath;
 mod requests;
 mod spans;
 
-use embedded_hal::digital;
+use core::marker::PhantomData;
 
 use self::free_run::FreeRun;
 use self::health::Health;
@@ -29,12 +29,15 @@ use self::jobs::Job;
 use self::one_breath::OneBreath;
 pub(super) use self::requests::{Entry, Requests};
 pub(super) use self::spans::NEVER;
-use self::spans::{Spans, typical_us};
-use super::{Config, Status};
+use self::spans::Spans;
+use super::Config;
+use super::status::Progress;
 use crate::chip::Chip;
-use crate::device::Error;
+use crate::chip::facts::Levels;
+use crate::task::MarkInput;
+
 use crate::image::{ChainImage, Write};
-use crate::value::{Current, Motion};
+use crate::value::Current;
 
 /// How many false wake-ups make a mark unbelievable.
 const MAX_STRIKES: u8 = 9;
@@ -42,7 +45,8 @@ const MAX_STRIKES: u8 = 9;
 /// What the runner sees each time round its loop.
 pub(super) struct Look {
     pub now_us: u64,
-    pub level: Result<bool, digital::ErrorKind>,
+    /// `None` if the pin cannot be read.
+    pub high: Option<bool>,
     pub wake: Wake,
 }
 
@@ -77,10 +81,9 @@ enum Phase {
 
 // Small fields first: Cortex-M0 reaches only the first 32 bytes with a short byte load.
 #[repr(C)]
-pub(super) struct Pacer<C: Chip, const N: usize> {
+pub(super) struct Pacer<C: Chip, P, const N: usize> {
     phase: Phase,
     job: Option<Job>,
-    marked: bool,
     /// In `Free`: something is waiting for an edge.
     watching: bool,
     /// In `Dark`: the chips have been brought up to date at least once.
@@ -92,47 +95,82 @@ pub(super) struct Pacer<C: Chip, const N: usize> {
     refresh_due: bool,
     /// The write in progress may restart a breath, so `age_us` counts from its end.
     age_from_next_look: bool,
+    /// The next restart waits for the pattern's start delay.
+    delay_due: bool,
+    mark_lost: bool,
     health: Health,
-    status: Status,
-    free: FreeRun,
-    breath: OneBreath,
+    current: Current<C::Family>,
+    /// The pattern in it is the one in effect.
+    config: Config<C>,
     spans: Spans,
-    /// Since the last attempt at a restart, or the start of `Holding` or of the rest after it.
+    /// Since the last attempt at a restart, or the start of `Holding` or of a sleep.
     age_us: u32,
-    /// In `Dark`: the age at which the rest is over, and the start delay that follows it.
+    /// In `Dark`: the age at which the rest is over.
     rest_end_us: u32,
-    delay_us: u32,
+    period_us: u32,
     backoff_us: u32,
-    /// The marking chip's lit time when it was last measured, with this pattern.
-    last_lit_us: u32,
+    /// In steps of 16 µs, so that the longest interval fits.
+    refresh_in: u32,
     /// The queue entry that the image holds, and one that the runner has yet to retire.
     staged: Option<u32>,
     latched: Option<u32>,
     steady_edits: u32,
-    /// The pattern in it is the one in effect.
-    config: Config<C>,
-    current: Option<Current<C::Family>>,
+    now_us: u64,
+    free: FreeRun,
+    breath: OneBreath,
     /// The levels that every chip has latched, unless it is suspect.
     showing: [C::Levels; N],
-    now_us: u64,
-    refresh_in_us: u64,
+    /// The marking chip's lit time when it was last measured, with this pattern.
+    last_lit_us: u32,
+    mark: PhantomData<fn(P)>,
 }
 
-impl<C: Chip, const N: usize> Pacer<C, N> {
+impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
+    /// One chip with a mark can be left to breathe on its own. For the rest that code is left out.
+    const FREE: bool = N == 1 && P::WIRED;
+
+    /// All zeros, which is the cheapest to make. [`take_over`](Self::take_over) comes next.
+    pub const BLANK: Self = Self {
+        phase: Phase::Dark,
+        job: None,
+        mark: PhantomData,
+        watching: false,
+        prepared: false,
+        spoken_for: false,
+        owed: false,
+        refresh_due: false,
+        age_from_next_look: false,
+        delay_due: false,
+        mark_lost: false,
+        health: Health::GOOD,
+        current: Current::RESET,
+        config: Config::BLANK,
+        spans: Spans::NONE,
+        age_us: 0,
+        rest_end_us: 0,
+        period_us: 0,
+        backoff_us: 0,
+        refresh_in: 0,
+        staged: None,
+        latched: None,
+        steady_edits: 0,
+        now_us: 0,
+        free: FreeRun::BLANK,
+        breath: OneBreath::UNMARKED,
+        showing: [Levels::DARK; N],
+        last_lit_us: 0,
+    };
+
     /// Edits `image` so that the first job sets the chips up from any state.
-    pub fn new(
-        config: Config<C>,
-        marked: bool,
-        status: Status,
-        image: &mut ChainImage<C, N>,
-    ) -> Self {
-        let marking_chip = image.marking_chip().filter(|_| marked);
+    #[inline(never)]
+    pub fn take_over(&mut self, config: &Config<C>, image: &mut ChainImage<C, N>) {
+        (self.config, self.refresh_due) = (*config, true);
+        image.copy_levels(&mut self.showing);
         (image.asleep, image.writing) = (false, false);
+        let marking_chip = image.marking_chip().filter(|_| P::WIRED);
         for (chip, image) in image.chips.iter_mut().enumerate() {
-            let paced = config.steady.others().of_chip(chip);
-            image.set_motion(config.steady.of_chip(chip), Motion::Steady);
-            image.set_motion(paced, Motion::Pulse);
-            image.restart();
+            let paced = self.config.steady.others().of_chip(chip);
+            image.set_only_breathing(paced);
             image.rebuild();
             if marking_chip == Some(chip) {
                 image.set_mark(Some(if paced & 1 != 0 {
@@ -144,80 +182,42 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
                 }));
             }
         }
-        let (spans, delay_ms) = Spans::of(config.pattern);
-        Self {
-            phase: Phase::Dark,
-            job: None,
-            marked,
-            watching: false,
-            prepared: false,
-            spoken_for: false,
-            owed: false,
-            refresh_due: true,
-            age_from_next_look: true,
-            health: Health::default(),
-            status: Status {
-                period_us: typical_us(spans.period()),
-                ..status
-            },
-            free: FreeRun::started(&spans, 0),
-            breath: OneBreath::UNMARKED,
-            spans,
-            age_us: 0,
-            rest_end_us: 0,
-            delay_us: typical_us(delay_ms),
-            backoff_us: 0,
-            last_lit_us: 0,
-            staged: None,
-            latched: None,
-            steady_edits: 0,
-            config,
-            current: None,
-            showing: image.levels(),
-            now_us: 0,
-            refresh_in_us: 0,
-        }
     }
 
     pub fn observe(&mut self, look: Look) {
-        let elapsed = look.now_us.saturating_sub(self.now_us);
-        let elapsed_us = u32::try_from(elapsed).unwrap_or(u32::MAX);
+        let elapsed_us = u32::try_from(look.now_us.wrapping_sub(self.now_us)).unwrap_or(u32::MAX);
         self.now_us = look.now_us;
-        self.refresh_in_us = self.refresh_in_us.saturating_sub(elapsed);
-        self.refresh_due |= self.config.refresh_secs != 0 && self.refresh_in_us == 0;
+        self.refresh_in = self.refresh_in.saturating_sub(elapsed_us / 16);
+        self.refresh_due |= self.refresh_in == 0 && self.config.refresh_secs != 0;
         self.backoff_us = self.backoff_us.saturating_sub(elapsed_us);
         self.age_us = self.age_us.saturating_add(elapsed_us);
         if core::mem::take(&mut self.age_from_next_look) {
             self.age_us = 0;
         }
-        if !self.marked {
-            return;
-        }
-        let high = look
-            .level
-            .inspect_err(|&kind| self.status.record(Error::Pin(kind)))
-            .ok();
-        if N == 1 && matches!(self.phase, Phase::Free | Phase::Holding) {
+        if Self::FREE && matches!(self.phase, Phase::Free | Phase::Holding) {
             self.free
-                .observe(&self.spans, elapsed_us, high, look.wake, self.watching);
-        } else {
+                .observe(&self.spans, elapsed_us, look.high, look.wake, self.watching);
+        } else if P::WIRED {
             self.breath
-                .observe(&self.spans, elapsed_us, high, look.wake);
+                .observe(&self.spans, elapsed_us, look.high, look.wake);
         }
     }
 
-    /// Carries on with the job in hand, or picks the next. A job sees no new request until it is
-    /// done, so a flood of them cannot keep it from finishing.
-    pub fn step(
+    /// A job sees no new request until it is done, so a flood of them cannot keep it from ending.
+    pub fn takes_requests(&self) -> bool {
+        self.job.is_none()
+    }
+
+    pub fn consider(
         &mut self,
         image: &mut ChainImage<C, N>,
         requests: &Requests<C, N>,
         head: Option<&Entry<C, N>>,
-        write: &mut Write,
-    ) -> Step {
-        if self.job.is_none() {
-            self.job = self.choose(image, requests, head);
-        }
+    ) {
+        self.job = self.choose(image, requests, head);
+    }
+
+    pub fn step(&mut self, image: &mut ChainImage<C, N>, write: &mut Write) -> Step {
         let job = self.job;
         match job {
             _ if self.backoff_us != 0 => Step::Wait {
@@ -237,21 +237,23 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
         self.latched.take()
     }
 
-    pub fn status(&self) -> Status {
-        Status {
+    pub fn progress(&self) -> Progress {
+        Progress {
+            period_us: self.period_us,
             offline: self.health.offline(),
+            mark_lost: self.mark_lost,
             asleep: self.phase == Phase::Asleep,
-            ..self.status
         }
     }
 
     /// Whether the chip may be left to breathe on its own.
     fn can_run_free(&self) -> bool {
-        N == 1 && self.marked && !self.status.mark_lost
+        Self::FREE && !self.mark_lost
     }
 
+    #[inline(never)]
     fn set_mark_lost(&mut self, lost: bool) {
-        if lost && !self.status.mark_lost {
+        if lost && !self.mark_lost {
             log!(
                 warn,
                 "is31fl319x: V_BM is lost, so the timer paces the colours"
@@ -259,6 +261,6 @@ impl<C: Chip, const N: usize> Pacer<C, N> {
             // A chip that lost power has also lost its mark.
             self.refresh_due = true;
         }
-        self.status.mark_lost = lost;
+        self.mark_lost = lost;
     }
 }

@@ -10,24 +10,26 @@ pub struct OneBreath {
     /// The age at the rising edge.
     rose_at_us: Option<u32>,
     high: bool,
-    strikes: u8,
+    /// How many more false wake-ups it takes to lose the mark.
+    patience: u8,
     /// The pin woke the task too late for it to see either edge.
     slept_through: bool,
 }
 
 impl OneBreath {
-    pub const STARTED: Self = Self {
+    /// There are no edges to believe.
+    pub const UNMARKED: Self = Self {
         age_us: 0,
         rose_at_us: None,
-        high: true,
-        strikes: 0,
+        high: false,
+        patience: 0,
         slept_through: false,
     };
 
-    /// There are no edges to believe.
-    pub const UNMARKED: Self = Self {
-        strikes: MAX_STRIKES,
-        ..Self::STARTED
+    pub const STARTED: Self = Self {
+        high: true,
+        patience: MAX_STRIKES,
+        ..Self::UNMARKED
     };
 
     pub fn observe(&mut self, spans: &Spans, elapsed_us: u32, high: Option<bool>, wake: Wake) {
@@ -47,11 +49,11 @@ impl OneBreath {
             }
             (was, Some(is)) if was == is => {
                 if wake == Wake::Pin {
-                    self.strikes += 1;
+                    self.patience -= 1;
                     self.slept_through = is && may_be_over;
                 }
             }
-            _ => *self = Self::UNMARKED,
+            _ => self.patience = 0,
         }
     }
 
@@ -86,6 +88,6 @@ impl OneBreath {
     }
 
     fn is_believed(&self) -> bool {
-        self.strikes < MAX_STRIKES
+        self.patience != 0
     }
 }

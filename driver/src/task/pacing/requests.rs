@@ -7,8 +7,8 @@ use crate::value::{Current, Pattern};
 /// The latest wish of each kind. They are states and not events, so no flood can overflow them.
 #[derive(Clone, Copy)]
 pub struct Requests<C: Chip, const N: usize> {
-    pub pattern: Option<Pattern<C::Family>>,
-    pub current: Option<Current<C::Family>>,
+    pub pattern: Pattern<C::Family>,
+    pub current: Current<C::Family>,
     /// Only the steady outputs' levels count.
     pub steady: [C::Levels; N],
     /// Changes, and wraps around, whenever `steady` is edited.
@@ -18,8 +18,8 @@ pub struct Requests<C: Chip, const N: usize> {
 
 impl<C: Chip, const N: usize> Requests<C, N> {
     pub const NONE: Self = Self {
-        pattern: None,
-        current: None,
+        pattern: Pattern::RESET,
+        current: Current::RESET,
         steady: [Levels::DARK; N],
         steady_edits: 0,
         asleep: false,
