@@ -1,0 +1,44 @@
+//! The smallest program: a colour, and then a breath that the chip keeps up on its own.
+//!
+//! | Pico | IS31FL3199 |
+//! |---|---|
+//! | GP4 | SDA, with 4.7 kΩ to 3.3 V |
+//! | GP5 | SCL, with 4.7 kΩ to 3.3 V |
+//! | 3.3 V | VCC and SDB |
+//! | GND | GND and AD |
+
+#![no_std]
+#![no_main]
+
+use defmt::{error, info};
+use embassy_executor::Spawner;
+use embassy_rp::{bind_interrupts, i2c, peripherals};
+use embassy_time::Timer;
+use is31fl319x::{Address, Breath, Group, Is31fl3199, RGB8, Times, checked};
+use {defmt_rtt as _, panic_probe as _};
+
+bind_interrupts!(struct Irqs {
+    I2C0_IRQ => i2c::InterruptHandler<peripherals::I2C0>;
+});
+
+const BREATH: Breath = checked!(Breath::exact(Times::ms(520, 260, 520, 520)));
+
+#[embassy_executor::main]
+async fn main(_spawner: Spawner) {
+    let p = embassy_rp::init(Default::default());
+    let mut config = i2c::Config::default();
+    config.frequency = 400_000;
+    let i2c = i2c::I2c::new_async(p.I2C0, p.PIN_5, p.PIN_4, Irqs, config);
+
+    let mut leds = Is31fl3199::new(i2c, Address::Gnd);
+    let shown = async {
+        leds.init().await?;
+        leds.set_color(Group::ALL, RGB8::new(255, 80, 0)).await?;
+        Timer::after_secs(2).await;
+        leds.breathe(Group::ALL, &BREATH).await
+    };
+    match shown.await {
+        Ok(()) => info!("breathing"),
+        Err(error) => error!("check the power, SDA, SCL and that AD is on GND: {}", error),
+    }
+}

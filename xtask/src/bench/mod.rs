@@ -1,0 +1,76 @@
+//! Measures everything in one run, and holds each figure to its budget. All are deterministic.
+
+mod idle;
+mod size;
+mod timing;
+mod wire;
+
+use anyhow::{Result, ensure};
+
+use crate::cross::Cross;
+
+struct Row {
+    work: String,
+    figure: f64,
+    budget: Option<f64>,
+    /// What others take, or what the figure is held against.
+    beside: String,
+}
+
+impl Row {
+    fn new(work: &str, figure: u64, budget: Option<u64>) -> Self {
+        Self::exact(work, figure as f64, budget.map(|budget| budget as f64))
+    }
+
+    fn exact(work: &str, figure: f64, budget: Option<f64>) -> Self {
+        Self {
+            work: work.to_owned(),
+            figure,
+            budget,
+            beside: String::new(),
+        }
+    }
+
+    fn beside(self, beside: String) -> Self {
+        Self { beside, ..self }
+    }
+
+    fn is_over(&self) -> bool {
+        self.budget
+            .is_some_and(|budget| self.figure > budget || self.figure.is_nan())
+    }
+}
+
+pub fn run() -> Result<()> {
+    let cross = Cross::find()?;
+    let rows: Vec<Row> = [
+        wire::rows()?,
+        size::rows(&cross)?,
+        timing::rows(&cross)?,
+        idle::rows()?,
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    let number = |value: f64| ((value * 10.0).round() / 10.0).to_string();
+    let width = rows
+        .iter()
+        .map(|row| row.work.chars().count())
+        .max()
+        .unwrap_or(0);
+    println!("| {:width$} | Measured | Budget | Beside it |", "Work");
+    println!("|-{:-<width$}-|---------:|-------:|---|", "");
+    for row in &rows {
+        let verdict = if row.is_over() { "OVER BUDGET " } else { "" };
+        let budget = row.budget.map(number).unwrap_or_default();
+        println!(
+            "| {:width$} | {:>8} | {budget:>6} | {verdict}{} |",
+            row.work,
+            number(row.figure),
+            row.beside
+        );
+    }
+    let over = rows.iter().filter(|row| row.is_over()).count();
+    ensure!(over == 0, "figures over their budget: {over}");
+    Ok(())
+}

@@ -1,0 +1,152 @@
+//! Flash and RAM on thumbv6m, with opt-level "s" and fat LTO.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, ensure};
+
+use super::Row;
+use crate::cross::{Cross, THUMBV6M};
+use crate::elf::{Elf, Symbol};
+
+const PANIC: &str = "core::panicking::panic_fmt";
+/// The compiler puts this in every `async` block. Only polling a finished future reaches it.
+const FINISHED_FUTURE: &str = "core::panicking::panic_const::panic_const_async_fn_resumed";
+
+fn read(name: &str) -> Result<Elf> {
+    Elf::read(&Cross::program(THUMBV6M, name))
+}
+
+/// The compiler's own routines, once each: several names can share an address.
+fn routines(elf: &Elf) -> impl Iterator<Item = &Symbol> {
+    let is_routine = |symbol: &&Symbol| {
+        symbol.size > 0
+            && ["compiler_builtins", "__aeabi", "__u", "__mul", "mem"]
+                .iter()
+                .any(|start| symbol.name.starts_with(start))
+    };
+    elf.symbols
+        .iter()
+        .filter(is_routine)
+        .map(|symbol| (symbol.address, symbol))
+        .collect::<BTreeMap<u64, &Symbol>>()
+        .into_values()
+}
+
+/// `memcpy` and `memset` under their many names, which any Embassy firmware has.
+fn is_free(routine: &Symbol) -> bool {
+    ["memcpy", "memset", "memclr"]
+        .iter()
+        .any(|name| routine.name.contains(name))
+}
+
+fn flash(elf: &Elf) -> Result<u64> {
+    Ok(elf.flash_bytes()?
+        - routines(elf)
+            .filter(|routine| is_free(routine))
+            .map(|routine| routine.size)
+            .sum::<u64>())
+}
+
+fn flash_row(work: &str, elf: &Elf, over: &Elf, budget: u64, others: &str) -> Result<Row> {
+    let pulled_in: Vec<String> = routines(elf)
+        .filter(|routine| !is_free(routine))
+        .map(|routine| format!("`{}` {}", routine.name, routine.size))
+        .collect();
+    let routines = if pulled_in.is_empty() {
+        "none".to_owned()
+    } else {
+        pulled_in.join(", ")
+    };
+    Ok(Row::new(work, flash(elf)? - flash(over)?, Some(budget))
+        .beside(format!("{others}compiler routines: {routines}")))
+}
+
+pub fn rows(cross: &Cross) -> Result<Vec<Row>> {
+    cross.cargo(
+        "bench",
+        "clippy",
+        "--release --package bench-size --features task -- -D warnings",
+    )?;
+    cross.cargo("bench", "build", "--release --package bench-size")?;
+    cross.cargo(
+        "bench",
+        "build",
+        "--release --package bench-size --features task --bin task",
+    )?;
+    let (bare, small, large, four, task, everything) = (
+        read("bare")?,
+        read("small")?,
+        read("large")?,
+        read("four")?,
+        read("task")?,
+        read("everything")?,
+    );
+    let other = |name: &str| -> Result<u64> {
+        Ok(flash(&read(&format!("other-{name}"))?)? - flash(&bare)?)
+    };
+    let others = format!(
+        "`is31fl3193` {}, `sn3193` {}; ",
+        other("is31fl3193")?,
+        other("sn3193")?
+    );
+    let ram = |name: &str| -> Result<u64> { Ok(everything.symbol(name)?.size) };
+    let largest_future = everything
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.name.starts_with("RAM_FUTURE"))
+        .map(|symbol| symbol.size)
+        .max();
+    let mut panics = everything.callers(&[PANIC, "__rustc::rust_begin_unwind"])?;
+    ensure!(
+        panics.contains(&PANIC) == everything.symbol(PANIC).is_ok(),
+        "the search for panics misses calls"
+    );
+    panics.retain(|caller| ![PANIC, FINISHED_FUTURE].contains(caller));
+    Ok(vec![
+        flash_row(
+            "Flash: a 3193 with init, current, a pattern and colours",
+            &small,
+            &bare,
+            1536,
+            &others,
+        )?,
+        flash_row("Flash: the same on a 3199", &large, &bare, 1792, "")?,
+        flash_row(
+            "Flash: the same on four 3199s",
+            &four,
+            &bare,
+            (flash(&large)? - flash(&bare)?) * 5 / 4,
+            "",
+        )?,
+        flash_row(
+            "Flash: the task for one 3199 with V_BM, on top of the core",
+            &task,
+            &large,
+            4096,
+            "",
+        )?,
+        Row::new(
+            "Panic paths in the whole core, beside the compiler's `async` guard",
+            panics.len() as u64,
+            Some(0),
+        )
+        .beside(panics.join(", ")),
+        Row::new("RAM: the driver for one 3199", ram("RAM_DRIVER")?, Some(64)),
+        Row::new(
+            "RAM: the driver for four",
+            ram("RAM_FOUR")?,
+            Some(4 * ram("RAM_DRIVER")?),
+        ),
+        Row::new(
+            "RAM: the largest future of the core",
+            largest_future.unwrap_or(u64::MAX),
+            Some(96),
+        )
+        .beside(format!("`set_frame` {}", ram("RAM_FUTURE_FRAME")?)),
+        Row::new(
+            "RAM: the task for one 3199, state and future",
+            task.symbol("RAM_TASK")?.size,
+            Some(640),
+        ),
+    ])
+}

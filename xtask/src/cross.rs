@@ -1,0 +1,104 @@
+//! Cargo for the microcontrollers: rustup's where it has the targets, and otherwise Debian's.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::process::{command, install, output, path, run};
+
+pub const THUMBV6M: &str = "thumbv6m-none-eabi";
+pub const THUMBV7EM: &str = "thumbv7em-none-eabihf";
+
+const DEBIAN_PACKAGES: &str = "rustc-web cargo-web rust-web-src rust-web-clippy";
+const TARGET_DIR: &str = "target/firmware";
+
+pub struct Cross {
+    /// Set for Debian's toolchain, which builds `core` from source and borrows rustup's linker.
+    linker_dir: Option<PathBuf>,
+}
+
+impl Cross {
+    pub fn find() -> Result<Self> {
+        let libraries = |target: &str| {
+            output(&format!("rustc --print target-libdir --target {target}")).map(PathBuf::from)
+        };
+        let has_targets = || {
+            [THUMBV6M, THUMBV7EM]
+                .into_iter()
+                .all(|target| libraries(target).is_some_and(|dir| dir.is_dir()))
+        };
+        if has_targets()
+            || (output(&format!("rustup target add {THUMBV6M} {THUMBV7EM}")).is_some()
+                && has_targets())
+        {
+            return Ok(Self { linker_dir: None });
+        }
+        eprintln!(
+            "rustup cannot get the Cortex-M targets, so Debian's toolchain builds the firmware"
+        );
+        let states = output(&format!(
+            "dpkg-query --show --showformat=${{db:Status-Abbrev}} {DEBIAN_PACKAGES}"
+        ));
+        if !states.is_some_and(|states| states.split_whitespace().all(|state| state == "ii")) {
+            install(
+                DEBIAN_PACKAGES,
+                &format!("A Rust toolchain for {THUMBV6M} and {THUMBV7EM}"),
+            )?;
+        }
+        let host_libraries =
+            PathBuf::from(output("rustc --print target-libdir").context("rustc does not run")?);
+        Ok(Self {
+            linker_dir: Some(host_libraries.with_file_name("bin")),
+        })
+    }
+
+    /// Runs `cargo VERB ARGUMENTS` in a folder of the checkout.
+    pub fn cargo(&self, folder: &str, verb: &str, arguments: &str) -> Result<()> {
+        let mut cargo: Command = match &self.linker_dir {
+            None => command(
+                folder,
+                &format!("cargo {verb} --quiet --locked {arguments}"),
+            ),
+            Some(linker_dir) => {
+                // Through `cargo clippy`, cargo would find rustup's clippy first.
+                let program = if verb == "clippy" {
+                    "/usr/bin/cargo-clippy"
+                } else {
+                    "/usr/bin/cargo"
+                };
+                let mut cargo = command(
+                    folder,
+                    &format!("{program} {verb} -Zbuild-std=core --quiet --locked {arguments}"),
+                );
+                let old_path = env::var_os("PATH").unwrap_or_default();
+                let search = [Path::new("/usr/bin"), linker_dir]
+                    .map(Path::to_owned)
+                    .into_iter()
+                    .chain(env::split_paths(&old_path));
+                cargo
+                    .env("PATH", env::join_paths(search)?)
+                    .env("RUSTC_BOOTSTRAP", "1");
+                cargo
+                    .env("CARGO", "/usr/bin/cargo")
+                    .env("RUSTC", "/usr/bin/rustc");
+                cargo
+                    .env_remove("LD_LIBRARY_PATH")
+                    .env_remove("RUSTUP_HOME")
+                    .env_remove("RUSTUP_TOOLCHAIN");
+                cargo
+            }
+        };
+        // Flags from the environment would replace the boards' linker scripts.
+        run(cargo
+            .env("CARGO_TARGET_DIR", path(TARGET_DIR))
+            .env_remove("RUSTFLAGS")
+            .env_remove("DEFMT_LOG"))
+    }
+
+    /// Where a release build has left a program.
+    pub fn program(target: &str, name: &str) -> PathBuf {
+        path(TARGET_DIR).join(target).join("release").join(name)
+    }
+}

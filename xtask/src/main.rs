@@ -1,0 +1,46 @@
+//! `cargo xtask`.
+
+mod api;
+mod bench;
+mod bridge;
+mod cross;
+mod elf;
+mod emulator;
+mod features;
+mod firmware;
+mod process;
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+/// The project's own chores. Each installs what it needs, or says what is missing.
+#[derive(Parser)]
+#[command(name = "cargo xtask")]
+enum Chore {
+    /// Build and lint every example, and run them on an emulated RP2040 and STM32H743
+    Firmware {
+        /// Write each run's bus traffic to BOARD-NAME.trace in this folder
+        #[arg(long, value_name = "DIR")]
+        traces: Option<PathBuf>,
+    },
+    /// Measure bytes, flash, RAM, latency and wake-ups, and fail if a budget is exceeded
+    Bench,
+    /// Lint every combination of features, for the host and for thumbv6m
+    Features,
+    /// Compare the public API with its record in api/
+    Api {
+        /// Add new items to the record. Removing one is a break, and is always refused
+        #[arg(long)]
+        record: bool,
+    },
+}
+
+fn main() -> anyhow::Result<()> {
+    match Chore::parse() {
+        Chore::Firmware { traces } => firmware::run(traces.as_deref()),
+        Chore::Bench => bench::run(),
+        Chore::Features => features::run(),
+        Chore::Api { record } => api::run(record),
+    }
+}
