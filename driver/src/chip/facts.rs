@@ -1,17 +1,21 @@
 //! The shape of the tables that describe a family and a chip.
 //!
-//! These items are `pub` only so that they can seal the public traits. No path leads here.
+//! These items are `pub` only so that they can seal the public traits. They are no part of the API.
 
 use core::fmt::Debug;
 
 pub trait FamilyFacts {
+    #[doc(hidden)]
     const LAYOUT: Layout;
 }
 
 pub trait ChipFacts {
+    #[doc(hidden)]
     const OUTPUTS: usize;
+    #[doc(hidden)]
     const GROUPS: usize = Self::OUTPUTS.div_ceil(3);
     /// Outputs in each group.
+    #[doc(hidden)]
     const WIDTH: usize = Self::OUTPUTS / Self::GROUPS;
 }
 

@@ -2,6 +2,8 @@
 //!
 //! They carry what each chip can do, so that asking for more does not compile. You name one only
 //! in a type, such as `Wiring<Fl3199, 3>`.
+//!
+//! The crate's traits are sealed. What their private supertraits hold is no part of the API.
 
 pub(crate) mod facts;
 mod large;

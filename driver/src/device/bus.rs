@@ -54,7 +54,8 @@ impl<C: Chip, I2C: I2c, const N: usize, S: SdbPin> Leds<C, I2C, N, S> {
     }
 
     pub(crate) fn must_raise_sdb(&self, next: &Write) -> bool {
-        self.sdb.is_due(usize::from(next.slot) != Map::<C>::STOP)
+        self.sdb
+            .is_due(usize::from(next.slot) != Map::<C>::STOP && !self.image.asleep)
     }
 
     pub(crate) fn raise_sdb(

@@ -16,7 +16,7 @@ pub(super) mod sealed {
 
     pub trait Raise {
         /// Whether the pin must be raised, or finish rising, before the next write.
-        fn is_due(&self, chips_stopped: bool) -> bool;
+        fn is_due(&self, about_to_run: bool) -> bool;
 
         fn raise(&mut self) -> impl Future<Output = Result<(), digital::ErrorKind>>;
     }
@@ -82,10 +82,10 @@ impl<P: OutputPin, D> Sdb<P, D> {
 impl<P: OutputPin, D: DelayNs> SdbPin for Sdb<P, D> {}
 
 impl<P: OutputPin, D: DelayNs> sealed::Raise for Sdb<P, D> {
-    fn is_due(&self, chips_stopped: bool) -> bool {
+    fn is_due(&self, about_to_run: bool) -> bool {
         match self.level {
             // A chip that kept its registers would flash if it were not shut down first.
-            Level::Low => chips_stopped,
+            Level::Low => about_to_run,
             Level::Rising => true,
             Level::High => false,
         }

@@ -92,10 +92,15 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
     /// The chips with that role, a bit each.
     #[cfg(feature = "task")]
     pub fn with_role(&self, role: Pin20) -> u8 {
+        self.chips_where(|image| image.role == role)
+    }
+
+    #[cfg(feature = "task")]
+    pub fn chips_where(&self, chosen: impl Fn(&Image<C>) -> bool) -> u8 {
         self.chips
             .iter()
             .rev()
-            .fold(0, |chips, image| chips << 1 | u8::from(image.role == role))
+            .fold(0, |chips, image| 2 * chips + u8::from(chosen(image)))
     }
 
     #[cfg(feature = "task")]

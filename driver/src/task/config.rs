@@ -1,7 +1,11 @@
 //! The task's settings.
 
+use super::pacing::NEVER;
 use crate::chip::{Chip, Family};
 use crate::value::{Group, InputError, Pattern};
+
+/// Coarse enough for the longest interval to fit 32 bits.
+pub(super) const REFRESH_STEP_US: u32 = 16;
 
 /// How the task starts each breath on a chain, or without a mark.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,7 +30,8 @@ pub struct Config<C: Chip> {
     /// One plus the tolerance, in 1024ths.
     pub(super) stretch: u16,
     pub(super) restart: Restart,
-    pub(super) refresh_secs: u16,
+    /// In steps of `REFRESH_STEP_US`, or `NEVER`.
+    pub(super) refresh: u32,
 }
 
 impl<C: Chip> Config<C> {
@@ -35,7 +40,7 @@ impl<C: Chip> Config<C> {
         steady: Group::NONE,
         stretch: 0,
         restart: Restart::TimeUpdate,
-        refresh_secs: 0,
+        refresh: 0,
     };
 
     /// Every group follows `pattern`, with a tolerance of 20 % and no refresh.
@@ -45,6 +50,7 @@ impl<C: Chip> Config<C> {
             ..Self::BLANK
         }
         .with_tolerance_percent(20)
+        .with_refresh_secs(0)
     }
 
     /// Keeps these groups steady. They take no part in queued frames, and change at once through
@@ -70,8 +76,9 @@ impl<C: Chip> Config<C> {
     /// Sends every register again in the first dark after each `secs` seconds, which brings back
     /// a chip that lost power unnoticed. 0, the default, turns it off.
     pub const fn with_refresh_secs(self, secs: u16) -> Self {
+        let steps = secs as u32 * (1_000_000 / REFRESH_STEP_US);
         Self {
-            refresh_secs: secs,
+            refresh: if secs == 0 { NEVER } else { steps },
             ..self
         }
     }

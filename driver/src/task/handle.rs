@@ -2,20 +2,19 @@
 
 use core::fmt;
 use core::future::poll_fn;
-use core::pin::Pin;
 use core::task::{Context, Poll};
 
-use embassy_time::Timer;
 use rgb::RGB8;
 
 use super::Status;
+use super::alarm::wake_after;
 use super::config::check_pattern;
 use super::mailbox::{Mailbox, Shared};
 use crate::chip::{Chip, RgbChip};
 use crate::value::{ColorOrder, Current, Frame, Group, InputError, Output, Pattern};
 
 /// How often a task looks again when the mailbox has no room for its waker.
-const POLL_MS: u64 = 50;
+const POLL_US: u32 = 50_000;
 
 /// Sends requests to a [`Runner`](super::Runner). It is `Copy`, `Send` and `Sync`.
 ///
@@ -37,7 +36,6 @@ pub struct Ticket(u32);
 /// The queue has no room. The frame was not queued.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
 pub struct QueueFull;
 
 impl QueueFull {
@@ -103,7 +101,7 @@ impl<'a, C: Chip, const N: usize, const Q: usize> Handle<'a, C, N, Q> {
         poll_fn(move |cx| handle.poll(cx, |shared| shared.has_shown(ticket.0).then_some(())))
     }
 
-    /// Sets one steady output at once.
+    /// Sets one steady output at once. On a chip that has just failed a write, it waits for the dark.
     ///
     /// # Errors
     ///
@@ -137,7 +135,7 @@ impl<'a, C: Chip, const N: usize, const Q: usize> Handle<'a, C, N, Q> {
         self.mailbox.request(|shared| shared.requests.asleep = true);
     }
 
-    /// Ends a sleep. The pattern starts from its beginning, in the next queued colour if any.
+    /// Ends a sleep. The pattern starts from its beginning, in the next colour that is due a breath.
     pub fn wake(&self) {
         self.mailbox
             .request(|shared| shared.requests.asleep = false);
@@ -187,15 +185,15 @@ impl<'a, C: Chip, const N: usize, const Q: usize> Handle<'a, C, N, Q> {
         {
             Ok(value) => return Poll::Ready(value),
             Err(true) => {}
-            // A timer's first poll books the wake-up, which outlives the timer.
-            Err(false) => _ = Pin::new(&mut Timer::after_millis(POLL_MS)).poll(cx),
+            Err(false) => wake_after(POLL_US, cx),
         }
         Poll::Pending
     }
 }
 
 impl<C: RgbChip, const N: usize, const Q: usize> Handle<'_, C, N, Q> {
-    /// Sets the colour of some steady groups at once. A queued colour keeps waiting for the dark.
+    /// Sets the colour of some steady groups, as [`set_steady_level`](Self::set_steady_level) does.
+    /// A queued colour keeps waiting for the dark.
     ///
     /// # Errors
     ///

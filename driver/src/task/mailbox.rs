@@ -73,6 +73,7 @@ impl<C: Chip, const N: usize, const Q: usize> Mailbox<C, N, Q> {
     }
 
     /// Makes a change, and has the runner look at it.
+    #[inline(never)]
     pub fn request(&self, change: impl FnOnce(&mut Shared<C, N, Q>)) {
         self.lock(change);
         self.wake_runner();

@@ -42,6 +42,7 @@
 //! The application supplies an embassy-time driver and a `critical-section` implementation, as
 //! every Embassy firmware does.
 
+mod alarm;
 mod config;
 mod handle;
 mod mailbox;

@@ -49,7 +49,7 @@ impl<C> sealed::Level<C> for NoMark {
 
 impl<C: RgbChip, P: Wait + InputPin> MarkInput<C> for P {}
 
-impl<C, P: Wait + InputPin> sealed::Level<C> for P {
+impl<C: RgbChip, P: Wait + InputPin> sealed::Level<C> for P {
     const WIRED: bool = true;
 
     fn read(&mut self) -> Result<bool, digital::ErrorKind> {

@@ -5,10 +5,11 @@ use core::future::poll_fn;
 use core::pin::{Pin, pin};
 use core::task::Poll;
 
-use embassy_time::{Duration, Instant, Timer};
+use embassy_time::Instant;
 use embedded_hal::i2c::Error as _;
 use embedded_hal_async::i2c::I2c;
 
+use super::alarm::wake_after;
 use super::mailbox::Mailbox;
 use super::pacing::{Look, NEVER, Pacer, Step, Wake};
 use super::{Config, MarkInput, NoMark, State};
@@ -42,9 +43,12 @@ pub struct Runner<'a, L: Paceable, P = NoMark, const Q: usize = 4> {
     pub(super) config: Config<L::Chip>,
 }
 
-impl<L: Paceable, P, const Q: usize> Runner<'_, L, P, Q> {
+impl<C: Chip, I2C, const N: usize, S, P, const Q: usize> Runner<'_, Leds<C, I2C, N, S>, P, Q> {
     /// Gives the driver and the V_BM input back. Start the driver's next use with `init`.
-    pub fn release(self) -> (L, P) {
+    ///
+    /// The [`State`] can then be split again. Its queue waits until it is.
+    pub fn release(self) -> (Leds<C, I2C, N, S>, P) {
+        self.state.mailbox.lock(|shared| shared.is_split = false);
         (self.leds, self.mark)
     }
 }
@@ -145,9 +149,7 @@ fn wait<C: Chip, const N: usize, const Q: usize>(
         if mailbox.lock(|shared| shared.listen(cx.waker())) {
             cx.waker().wake_by_ref();
         } else if timeout_us != NEVER {
-            let deadline = Instant::now().saturating_add(Duration::from_micros(timeout_us.into()));
-            // A timer's first poll books the wake-up, which outlives the timer.
-            _ = Pin::new(&mut Timer::at(deadline)).poll(cx);
+            wake_after(timeout_us, cx);
         }
         Poll::Pending
     })

@@ -46,7 +46,8 @@ impl<C: Chip, const N: usize, const Q: usize> State<C, N, Q> {
     ///
     /// [`InputError::BlinkTooShort`], [`InputError::NothingPaced`], [`InputError::NoSuchChip`],
     /// [`InputError::NotMarkingChip`] for a pin on a chain without a marking chip,
-    /// [`InputError::MarkNotPaced`], and [`InputError::StateInUse`] on a second split.
+    /// [`InputError::MarkNotPaced`], and [`InputError::StateInUse`] while
+    /// an earlier split's runner has not been released.
     #[expect(clippy::type_complexity, reason = "callers destructure it")]
     pub fn split<I2C, S, P: MarkInput<C>>(
         &self,

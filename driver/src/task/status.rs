@@ -39,7 +39,7 @@ impl Status {
         self.progress.offline == 0 && !self.progress.mark_lost
     }
 
-    /// Whether the runner has acted on [`Handle::sleep`](super::Handle::sleep).
+    /// Whether every chip has acknowledged the shutdown of [`Handle::sleep`](super::Handle::sleep).
     pub const fn is_asleep(&self) -> bool {
         self.progress.asleep
     }

@@ -29,7 +29,7 @@ pub enum InputError {
     NothingPaced,
     /// The task was given a V_BM pin, and told to keep the whole marking chip steady.
     MarkNotPaced,
-    /// The task's state has been split before.
+    /// The task's state belongs to another runner.
     StateInUse,
 }
 

@@ -28,7 +28,7 @@ pub fn run(options: &Demo) -> Result<()> {
     let times = options.times.times();
     writeln!(
         out,
-        "Simulated IS31FL3199, {}. Rise {} ms, hold {} ms, fall {} ms, rest {} ms.\n",
+        "Simulated IS31FL3199, {}.\nRise {} ms, hold {} ms, fall {} ms, rest {} ms.\n",
         if options.no_pacing {
             "pacing off"
         } else {

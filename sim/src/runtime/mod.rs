@@ -19,7 +19,7 @@ pub use chip::Chip;
 pub use delay::Delay;
 pub use executor::Task;
 pub use i2c::I2c;
-pub use pins::{MarkPin, SdbPin};
+pub use pins::{MarkPin, SdbLine};
 pub use sim::Sim;
 
 /// Virtual time ends after 50 years, which keeps every sum of times inside 64 bits.

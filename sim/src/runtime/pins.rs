@@ -21,7 +21,7 @@ pub struct MarkPin {
 
 /// An output wired to the SDB pin of every chip.
 #[derive(Debug)]
-pub struct SdbPin {
+pub struct SdbLine {
     pub(super) world: Shared,
 }
 
@@ -116,7 +116,7 @@ impl Wait for MarkPin {
     }
 }
 
-impl SdbPin {
+impl SdbLine {
     fn set(&self, high: bool) -> Result<(), Infallible> {
         let mut world = self.world.borrow_mut();
         world.board.set_sdb(high);
@@ -125,11 +125,11 @@ impl SdbPin {
     }
 }
 
-impl ErrorType for SdbPin {
+impl ErrorType for SdbLine {
     type Error = Infallible;
 }
 
-impl OutputPin for SdbPin {
+impl OutputPin for SdbLine {
     fn set_low(&mut self) -> Result<(), Infallible> {
         self.set(false)
     }

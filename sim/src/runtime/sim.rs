@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::executor::Executor;
 use super::world::Shared;
-use super::{Chip, Delay, I2c, SdbPin, Task, nanoseconds};
+use super::{Chip, Delay, I2c, SdbLine, Task, nanoseconds};
 use crate::model::{ChipSpec, Event, SECOND, SetupError, Summary};
 
 /// A board with one I2C bus, its chips, a virtual clock and an executor.
@@ -87,9 +87,9 @@ impl Sim {
     }
 
     /// A pin on the SDB line, which starts low as a GPIO would.
-    pub fn sdb_pin(&self) -> SdbPin {
+    pub fn sdb_pin(&self) -> SdbLine {
         self.world.borrow_mut().board.set_sdb(false);
-        SdbPin {
+        SdbLine {
             world: self.world.clone(),
         }
     }

@@ -97,3 +97,13 @@ fn staggered_delays_change_the_colour_with_no_traffic() {
         sim.run_for(ms(780));
     }
 }
+
+#[test]
+fn a_pulse_whose_restart_failed_is_still_owed() {
+    let (sim, _, mut leds) = lit_3199();
+    sim.fail_writes(|_, bytes| (bytes[0] == 0x26).then_some(0));
+    assert!(sim.block_on(leds.pulse(Group::RGB1, &SHORT)).is_err());
+    sim.fail_writes(|_, _| None);
+    sim.block_on(leds.restore()).unwrap();
+    assert_eq!(groups(&sim), [BREATHING, STEADY, STEADY]);
+}

@@ -75,6 +75,17 @@ fn power_down_lowers_sdb_and_wake_brings_the_breath_back() {
     assert_eq!(ranges(&sim), [(0.0, 0.0); 9]);
 }
 
+#[test]
+fn power_down_leaves_sdb_low_even_as_the_first_call() {
+    let (sim, chip, leds) = lit_3199();
+    let mut leds =
+        Is31fl3199::new(leds.release(), Address::Gnd).with_sdb(sim.sdb_pin(), sim.delay());
+    sim.block_on(leds.power_down()).unwrap();
+    assert!(!sim.sdb_is_high());
+    sim.block_on(leds.wake()).unwrap();
+    assert!(chip.is_running() && chip.levels() == [0; 9]);
+}
+
 struct BrokenPin;
 
 impl digital::ErrorType for BrokenPin {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use embedded_hal::i2c::ErrorKind;
 use is31fl319x::chip::{Chip, Fl3196, Fl3199};
 use is31fl319x::*;
-use is31fl319x_sim::{ChipSpec, Delay, I2c, Model, SdbPin, Sim};
+use is31fl319x_sim::{ChipSpec, Delay, I2c, Model, SdbLine, Sim};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Move {
@@ -38,7 +38,7 @@ pub enum Call {
 }
 
 pub type Outcome = Option<Result<(), Error<ErrorKind>>>;
-type Driver<C, const N: usize> = Leds<C, I2c, N, Sdb<SdbPin, Delay>>;
+type Driver<C, const N: usize> = Leds<C, I2c, N, Sdb<SdbLine, Delay>>;
 type Caller = Box<dyn FnMut(&Sim, Call, Duration) -> Outcome>;
 
 pub struct Subject {

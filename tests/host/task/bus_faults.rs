@@ -232,6 +232,7 @@ fn a_sleep_that_fails_is_retried_and_can_be_called_off() {
             rig.app.set_asleep(true);
             rig.run(500);
             assert!(tries.borrow().len() <= 4 * rig.chips.len() && rig.chips[0].is_running());
+            assert!(!rig.app.status().is_asleep());
             rig.sim.fail_writes(|_, _| None);
             rig.app.set_asleep(!called_off);
             rig.run(if called_off { 20 } else { 2000 });

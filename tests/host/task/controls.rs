@@ -138,3 +138,34 @@ fn replace_drops_what_is_waiting_even_when_it_is_staged() {
         assert_eq!(rig.peaks(0), [100, 3, 3]);
     }
 }
+
+#[test]
+fn a_colour_that_was_latched_just_before_a_sleep_gets_its_breath_after_it() {
+    for layout in Layout::WIRINGS {
+        let rig = Setup::of(layout).running();
+        let first = rig.app.try_send(1).unwrap();
+        rig.app.try_send(2).unwrap();
+        rig.sim
+            .timeout(crate::ms(2000), rig.app.wait_shown(first))
+            .unwrap();
+        rig.app.set_asleep(true);
+        rig.run(5000);
+        rig.app.set_asleep(false);
+        rig.run(3000);
+        assert_eq!(rig.peaks(0), [100, 1, 2]);
+    }
+}
+
+#[test]
+fn an_animated_steady_output_does_not_cost_an_idle_chip_its_mark() {
+    let rig = Setup {
+        steady: true,
+        ..Setup::of(Layout::Single)
+    }
+    .running();
+    for level in (0..=255).cycle().take(4000) {
+        rig.app.set_steady(level);
+        rig.run(7);
+        assert!(rig.app.status().is_healthy());
+    }
+}

@@ -161,8 +161,10 @@ fn the_start_delay_is_applied_once() {
             times: TIMES.with_delay_ms(2080),
             ..Setup::of(layout)
         }
-        .running();
-        assert_near(rig.now_ms(), 2080, 6);
+        .start();
+        rig.sim.stall(ms(5000));
+        rig.run_to_breath();
+        assert_near(rig.now_ms(), 5000 + 2080, 6);
         rig.run(10_000);
         rig.periods()
             .into_iter()

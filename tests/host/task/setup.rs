@@ -44,11 +44,16 @@ fn split_refuses_what_the_task_cannot_run_and_gives_the_parts_back() {
     let (handle, runner) = state.split(leds, mark, blink(260, 260)).unwrap();
     assert!(format!("{state:?} {handle:?} {runner:?}").starts_with("State { .. } Handle(Status {"));
     assert!(format!("{runner:?}").contains("Leds"));
-    let (leds, mark) = runner.release();
+    let second = Is31fl3199::new(sim.i2c(), Address::Vcc);
     assert_eq!(
-        state.split(leds, mark, blink(260, 260)).unwrap_err().cause,
+        state
+            .split(second, NoMark, blink(260, 260))
+            .unwrap_err()
+            .cause,
         InputError::StateInUse
     );
+    let (leds, mark) = runner.release();
+    assert!(state.split(leds, mark, blink(260, 260)).is_ok());
     assert_eq!(
         handle.set_pattern(&checked!(Breath::exact(Times::ms(0, 0, 0, 0)))),
         Err(InputError::BlinkTooShort)
@@ -146,4 +151,60 @@ fn the_task_keeps_the_drivers_colours_and_current_and_can_be_dropped_and_run_aga
     sim.timeout(ms(600), runner.run());
     assert_eq!(chip.levels(), [7, 7, 7, 7, 7, 7, 128, 128, 128]);
     assert_eq!(sim.summary().violations, 0);
+}
+
+#[test]
+fn a_wholly_steady_chip_is_left_alone_and_does_not_count_as_showing_the_queue() {
+    let sim = Sim::new();
+    let [paced, steady] = [0x68, 0x69].map(|address| {
+        sim.add_chip(ChipSpec::new(Model::Is31fl3193, address))
+            .unwrap()
+    });
+    let wiring = Wiring::new([
+        (Address::Gnd, Role::UNCONNECTED),
+        (Address::Scl, Role::UNCONNECTED),
+    ])
+    .unwrap();
+    let config =
+        Config::new(&SmallBreath::exact(TIMES).unwrap()).with_steady(Group::ALL.on_chip(1));
+    let state: &State<Fl3193, 2> = Box::leak(Box::default());
+    let (handle, mut runner) = state
+        .split(Is31fl3193::chain(sim.i2c(), wiring), NoMark, config)
+        .unwrap();
+    sim.spawn(async move { runner.run().await });
+    handle
+        .set_steady_level(Output::OUT2.on_chip(1), 128)
+        .unwrap();
+    sim.run_for(ms(100));
+    sim.take_events();
+    paced.unplug();
+    let ticket = handle.try_send(&RGB8::new(9, 9, 9)).unwrap();
+    assert!(sim.timeout(ms(20_000), handle.wait_shown(ticket)).is_none());
+    assert!(sim.events().iter().all(|event| event.address != Some(0x69)));
+    assert_eq!(steady.currents_ma(), [0.0, 2.5, 0.0]);
+}
+
+#[test]
+fn the_task_revives_finished_pulses_and_leaves_switched_off_outputs_off() {
+    let (sim, chip) = board();
+    let mut leds = Is31fl3199::new(sim.i2c(), Address::Gnd);
+    sim.block_on(async {
+        leds.set_enabled(Output::OUT2, false).await?;
+        leds.play(&[Cue::pulse(Group::ALL, &BREATH).with_level(128)])
+            .await?;
+        leds.restore().await
+    })
+    .unwrap();
+    let state = State::<Fl3199>::new();
+    let (_, mut runner) = state
+        .split(leds, NoMark, Config::new(&BREATH).with_steady(Group::RGB2))
+        .unwrap();
+    sim.timeout(ms(600), runner.run());
+    assert_eq!(chip.currents_ma()[..5], [2.5, 0.0, 2.5, 2.5, 2.5]);
+    // The steady group is steady for the driver too, with no hold left on it.
+    let (mut leds, _) = runner.release();
+    assert_eq!(
+        sim.block_on(leds.fade_out(Group::RGB2)),
+        Err(Error::Input(InputError::NotBreathing))
+    );
 }

@@ -5,6 +5,10 @@ use super::{Entry, Job, Pacer, Phase, Requests, Step};
 use crate::chip::Chip;
 use crate::image::{ChainImage, Image};
 use crate::task::MarkInput;
+use crate::task::config::REFRESH_STEP_US;
+
+/// Half of what the timers can count, in refresh steps, so that a late wake-up loses no time.
+const LONGEST_WAIT: u32 = 1 << 27;
 
 impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
     #[inline(never)]
@@ -14,20 +18,20 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         requests: &Requests<C, N>,
         head: Option<&Entry<C, N>>,
     ) -> Option<Job> {
+        if Self::FREE && matches!(self.phase, Phase::Free | Phase::Holding) {
+            // A hold that is set in the rest puts the next breath off, however long that takes.
+            self.spoken_for &=
+                self.free.is_before_peak() || (self.phase == Phase::Holding && !self.free.is_low());
+        }
         if requests.asleep != image.asleep {
             self.toggle_sleep(image);
         }
         if self.backoff_us != 0 {
             return None;
         }
-        if Self::FREE && matches!(self.phase, Phase::Free | Phase::Holding) {
-            // A hold that is set in the rest puts the next breath off, however long that takes.
-            self.spoken_for &=
-                self.free.is_before_peak() || (self.phase == Phase::Holding && !self.free.is_low());
-        }
         self.leave_breath_if_over();
 
-        let new_settings = self.refresh_due
+        let new_settings = self.refresh_in == 0
             || requests.current != self.current
             || requests.pattern != self.config.pattern;
         let new_steady = requests.steady_edits != self.steady_edits;
@@ -79,8 +83,8 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
             Phase::Free if Self::FREE && self.watching => {
                 (self.free.timeout_us(&self.spans), self.free.awaited())
             }
-            Phase::Free if Self::FREE && self.config.refresh_secs != 0 => {
-                (self.refresh_in.min(NEVER / 32) * 16, None)
+            Phase::Free if Self::FREE && self.refresh_in != NEVER => {
+                (self.refresh_in.min(LONGEST_WAIT) * REFRESH_STEP_US, None)
             }
             _ => (NEVER, None),
         };
@@ -89,10 +93,10 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
 
     fn toggle_sleep(&mut self, image: &mut ChainImage<C, N>) {
         image.asleep = !image.asleep;
-        (self.backoff_us, self.spoken_for, self.age_us) = (0, false, 0);
+        (self.backoff_us, self.age_us) = (0, 0);
         self.health.failed = 0;
         // The chips' power may have been cut during the sleep.
-        self.refresh_due = true;
+        self.refresh_in = 0;
         // A chip that has not taken its shutdown yet takes it before anything else, so is dark too.
         self.enter_dark(0);
         self.delay_due = true;
@@ -102,6 +106,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         }
     }
 
+    #[inline(never)]
     fn leave_breath_if_over(&mut self) {
         let mut rest_end_us = self.age_us.min(self.phase_end_us());
         match self.phase {

@@ -10,18 +10,19 @@ const SETTLE_US: u32 = 10_000;
 const UNTIMELY: u8 = MAX_STRIKES.div_ceil(3);
 
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct FreeRun {
-    /// Until the next edge may come.
-    too_early_us: u32,
-    /// Until it must have come.
-    deadline_us: u32,
-    since_low_us: u32,
     high: bool,
     /// The last edge came at a time when it could be true.
     timely: bool,
     /// The last edge was a timely rise after a timely fall, and has not been used.
     rose: bool,
     strikes: u8,
+    /// Until the next edge may come.
+    too_early_us: u32,
+    /// Until it must have come.
+    deadline_us: u32,
+    since_low_us: u32,
 }
 
 impl FreeRun {
@@ -63,6 +64,10 @@ impl FreeRun {
             return;
         };
 
+        if !watched {
+            // Looks that come by chance say nothing against the pin.
+            self.strikes = 0;
+        }
         if !watched && self.too_early_us == 0 {
             self.lose_track(high);
         } else if let Some(overdue_us) = overdue_us {

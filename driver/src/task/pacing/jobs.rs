@@ -21,8 +21,6 @@ pub(super) enum Job {
     Steady,
     /// Latches the staged colour on a chip that breathes on its own.
     Latch,
-    /// Lets that chip breathe on its own.
-    Release,
     /// Has that chip stop after its breath.
     Hold,
     /// In the dark: sends and latches everything that is due.
@@ -30,7 +28,7 @@ pub(super) enum Job {
     /// Comes before a restart by shutdown, which would otherwise wake a chip that lost power
     /// unnoticed: as a master, and at its default current.
     Resend,
-    /// Shuts the chips down and wakes them.
+    /// Shuts the chips down and wakes them, with the hold lifted on one that is to run free.
     Cycle,
     Restart,
     Stop,
@@ -42,7 +40,7 @@ impl Job {
         match self {
             Self::Stage => span(Map::<C>::PWM, Map::<C>::LATCH - 1),
             Self::Steady | Self::Latch => span(Map::<C>::PWM, Map::<C>::LATCH),
-            Self::Release | Self::Hold => span(hold, hold),
+            Self::Hold => span(hold, hold),
             Self::Prepare | Self::Resend | Self::Cycle | Self::Stop => {
                 span(Map::<C>::STOP, Map::<C>::RUN)
             }
@@ -52,10 +50,7 @@ impl Job {
 
     /// A job that may run while lit leaves suspect chips to the next dark.
     fn spares_suspects(self) -> bool {
-        matches!(
-            self,
-            Self::Stage | Self::Steady | Self::Latch | Self::Release
-        )
+        matches!(self, Self::Stage | Self::Steady | Self::Latch)
     }
 }
 
@@ -86,7 +81,6 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         }
     }
 
-    #[inline(never)]
     pub(super) fn begin_prepare(
         &mut self,
         image: &mut ChainImage<C, N>,
@@ -94,8 +88,11 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         head: Option<&Entry<C, N>>,
     ) -> Job {
         self.spans = Spans::of(requests.pattern);
-        if requests.pattern != self.config.pattern || self.period_us == 0 {
-            (self.config.pattern, self.delay_due, self.last_lit_us) = (requests.pattern, true, 0);
+        if requests.pattern != self.config.pattern {
+            (self.config.pattern, self.delay_due) = (requests.pattern, true);
+            (self.period_us, self.last_lit_us) = (0, 0);
+        }
+        if self.period_us == 0 || self.can_run_free() {
             self.period_us = typical_us(self.spans.period());
         }
         (self.current, self.steady_edits) = (requests.current, requests.steady_edits);
@@ -104,12 +101,12 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         for image in &mut image.chips {
             image.set_pattern(image.breathing, self.config.pattern.without_delay().bits);
             image.set_current(self.current);
-            if self.refresh_due {
+            if self.refresh_in == 0 {
                 image.resend();
             }
         }
-        if core::mem::take(&mut self.refresh_due) {
-            self.refresh_in = u32::from(self.config.refresh_secs) * (1_000_000 / 16);
+        if self.refresh_in == 0 {
+            self.refresh_in = self.config.refresh;
         }
         if N > 1 {
             self.guard_slaves(image);
@@ -202,7 +199,6 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
     }
 
     /// Acts on the outcome of a job that has no write left. Returns the job that must follow.
-    #[inline(never)]
     pub(super) fn finish(&mut self, job: Job, image: &mut ChainImage<C, N>) -> Option<Job> {
         if matches!(job, Job::Prepare | Job::Hold | Job::Stop)
             && let Some(backoff_us) = self.health.retry()
@@ -218,14 +214,18 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
             }
             Job::Prepare => {
                 (self.prepared, self.health.suspect) = (true, failed);
-                self.commit(image, self.health.awaited() == 0 && failed != (1 << N) - 1);
+                let paced = image.chips_where(is_paced::<C, N>);
+                self.commit(image, self.health.awaited() == 0 && paced & !failed != 0);
             }
             Job::Resend => {
                 each_paced(image, Image::stop);
+                if self.can_run_free() {
+                    set_hold(image, Motion::Breathe);
+                }
                 return Some(Job::Cycle);
             }
             Job::Cycle => return Some(self.begin_restart(image)),
-            Job::Restart => return self.finish_restart(image),
+            Job::Restart => self.finish_restart(),
             Job::Hold | Job::Stop => {
                 self.health.end_breath();
                 if failed != 0 {
@@ -253,19 +253,15 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         }
     }
 
-    fn finish_restart(&mut self, image: &mut ChainImage<C, N>) -> Option<Job> {
+    fn finish_restart(&mut self) {
         // A chip that missed its restart has not shown the colour, so it gets another breath.
         self.spoken_for &= self.owed && self.health.awaited() != 0;
         self.health.end_breath();
-        if !self.can_run_free() || self.health.suspect != 0 {
-            self.phase = Phase::Lit;
-            return None;
+        self.phase = Phase::Lit;
+        if self.can_run_free() {
+            self.free = FreeRun::started(&self.spans, self.breath.age_us());
+            self.phase = Phase::Free;
         }
-        set_hold(image, Motion::Breathe);
-        self.free = FreeRun::started(&self.spans, self.breath.age_us());
-        self.period_us = typical_us(self.spans.period());
-        self.phase = Phase::Free;
-        Some(Job::Release)
     }
 }
 
@@ -273,7 +269,11 @@ fn set_hold<C: Chip, const N: usize>(image: &mut ChainImage<C, N>, motion: Motio
     image.each(|image| image.set_hold(image.breathing, motion));
 }
 
-/// One chip is always paced, or `split` would have refused it.
+/// A lone chip always is, or `split` would have refused it.
+fn is_paced<C: Chip, const N: usize>(image: &Image<C>) -> bool {
+    N == 1 || image.breathing != 0
+}
+
 fn each_paced<C: Chip, const N: usize>(
     image: &mut ChainImage<C, N>,
     edit: impl FnMut(&mut Image<C>),
@@ -281,6 +281,6 @@ fn each_paced<C: Chip, const N: usize>(
     image
         .chips
         .iter_mut()
-        .filter(|image| N == 1 || image.breathing != 0)
+        .filter(|image| is_paced::<C, N>(image))
         .for_each(edit);
 }

@@ -31,6 +31,7 @@ pub(super) use self::requests::{Entry, Requests};
 pub(super) use self::spans::NEVER;
 use self::spans::Spans;
 use super::Config;
+use super::config::REFRESH_STEP_US;
 use super::status::Progress;
 use crate::chip::Chip;
 use crate::chip::facts::Levels;
@@ -86,20 +87,20 @@ pub(super) struct Pacer<C: Chip, P, const N: usize> {
     job: Option<Job>,
     /// In `Free`: something is waiting for an edge.
     watching: bool,
-    /// In `Dark`: the chips have been brought up to date at least once.
+    /// In `Dark`: the chips have been brought up to date at least once. In `Asleep`: all have stopped.
     prepared: bool,
     /// The latched colour has not had its breath yet, so the queue must wait.
     spoken_for: bool,
     /// That colour has left the queue, so only another breath can make up for a failed restart.
     owed: bool,
-    refresh_due: bool,
-    /// The write in progress may restart a breath, so `age_us` counts from its end.
+    /// `age_us` counts from the next look: the end of a restart's write, or the task's start.
     age_from_next_look: bool,
     /// The next restart waits for the pattern's start delay.
     delay_due: bool,
     mark_lost: bool,
     health: Health,
     current: Current<C::Family>,
+    free: FreeRun,
     /// The pattern in it is the one in effect.
     config: Config<C>,
     spans: Spans,
@@ -109,14 +110,13 @@ pub(super) struct Pacer<C: Chip, P, const N: usize> {
     rest_end_us: u32,
     period_us: u32,
     backoff_us: u32,
-    /// In steps of 16 µs, so that the longest interval fits.
+    /// Steps until every register is due to be sent again, or `NEVER`.
     refresh_in: u32,
     /// The queue entry that the image holds, and one that the runner has yet to retire.
     staged: Option<u32>,
     latched: Option<u32>,
     steady_edits: u32,
     now_us: u64,
-    free: FreeRun,
     breath: OneBreath,
     /// The levels that every chip has latched, unless it is suspect.
     showing: [C::Levels; N],
@@ -138,7 +138,6 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         prepared: false,
         spoken_for: false,
         owed: false,
-        refresh_due: false,
         age_from_next_look: false,
         delay_due: false,
         mark_lost: false,
@@ -162,9 +161,8 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
     };
 
     /// Edits `image` so that the first job sets the chips up from any state.
-    #[inline(never)]
     pub fn take_over(&mut self, config: &Config<C>, image: &mut ChainImage<C, N>) {
-        (self.config, self.refresh_due) = (*config, true);
+        (self.config, self.delay_due, self.age_from_next_look) = (*config, true, true);
         image.copy_levels(&mut self.showing);
         (image.asleep, image.writing) = (false, false);
         let marking_chip = image.marking_chip().filter(|_| P::WIRED);
@@ -184,11 +182,13 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         }
     }
 
+    #[inline(never)]
     pub fn observe(&mut self, look: Look) {
         let elapsed_us = u32::try_from(look.now_us.wrapping_sub(self.now_us)).unwrap_or(u32::MAX);
         self.now_us = look.now_us;
-        self.refresh_in = self.refresh_in.saturating_sub(elapsed_us / 16);
-        self.refresh_due |= self.refresh_in == 0 && self.config.refresh_secs != 0;
+        if self.refresh_in != NEVER {
+            self.refresh_in = self.refresh_in.saturating_sub(elapsed_us / REFRESH_STEP_US);
+        }
         self.backoff_us = self.backoff_us.saturating_sub(elapsed_us);
         self.age_us = self.age_us.saturating_add(elapsed_us);
         if core::mem::take(&mut self.age_from_next_look) {
@@ -233,6 +233,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         }
     }
 
+    #[inline(never)]
     pub fn take_latched(&mut self) -> Option<u32> {
         self.latched.take()
     }
@@ -242,7 +243,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
             period_us: self.period_us,
             offline: self.health.offline(),
             mark_lost: self.mark_lost,
-            asleep: self.phase == Phase::Asleep,
+            asleep: self.phase == Phase::Asleep && self.prepared,
         }
     }
 
@@ -251,7 +252,6 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         Self::FREE && !self.mark_lost
     }
 
-    #[inline(never)]
     fn set_mark_lost(&mut self, lost: bool) {
         if lost && !self.mark_lost {
             log!(
@@ -259,7 +259,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
                 "is31fl319x: V_BM is lost, so the timer paces the colours"
             );
             // A chip that lost power has also lost its mark.
-            self.refresh_due = true;
+            self.refresh_in = 0;
         }
         self.mark_lost = lost;
     }
