@@ -148,9 +148,8 @@ fn decode(elf: &Elf, bytes: &[u8]) -> Result<Vec<String>> {
         match decoder.decode() {
             Ok(frame) => lines.extend(frame.display(false).to_string().lines().map(str::to_owned)),
             Err(DecodeError::UnexpectedEof) => return Ok(lines),
-            Err(DecodeError::Malformed) => {
-                bail!("the defmt log is damaged after:\n{}", lines.join("\n"))
-            }
+            // The RTT buffer overflowed. The decoder picks up again at the next frame.
+            Err(DecodeError::Malformed) => lines.push("WARN part of the log is lost".to_owned()),
         }
     }
 }
