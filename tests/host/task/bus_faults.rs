@@ -1,9 +1,9 @@
-//! Chips that NACK, are unplugged or lose power.
+//! Chips that NACK or are unplugged.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use is31fl319x::task::{Config, NoMark, Restart, State};
+use is31fl319x::task::{Config, NoMark, State};
 use is31fl319x::{Address, Breath, Error, Is31fl3196, Role, Wiring};
 use is31fl319x_sim::{ChipSpec, Model, Sim};
 
@@ -244,75 +244,31 @@ fn a_sleep_that_fails_is_retried_and_can_be_called_off() {
 }
 
 #[test]
-fn a_marking_chip_that_lost_power_is_restored_when_its_mark_is_missed() {
-    for layout in [Layout::Single, Layout::SmallSingle, Layout::Chain] {
-        let rig = Setup::of(layout).running();
-        rig.chips[0].power_cycle();
-        rig.assert_each_gets_a_breath(200..205);
-        assert!(rig.app.status().is_healthy() && rig.chips[0].full_scale_ma() == 5.0);
-    }
+fn a_colour_whose_latch_fails_does_not_count_as_shown() {
+    let rig = Setup::of(Layout::Single).running();
+    rig.sim
+        .fail_writes(|_, bytes| (bytes[0] == 0x10).then_some(0));
+    let ticket = rig.app.try_send(200).unwrap();
+    assert!(
+        rig.sim
+            .timeout(ms(20_000), rig.app.wait_shown(ticket))
+            .is_none()
+    );
 }
 
 #[test]
-fn the_refresh_brings_back_a_chip_that_lost_power_unnoticed_and_is_off_by_default() {
-    for layout in [Layout::Single, Layout::Chain, Layout::Cascade, Layout::Lone] {
-        for refresh_secs in [0, 10, 5000] {
-            let rig = Setup {
-                refresh_secs,
-                ..Setup::of(layout)
-            }
-            .running();
-            let chip = rig.chips.last().unwrap();
-            chip.power_cycle();
-            rig.run(u32::from(refresh_secs.max(10)) * 1000 - 10);
-            assert!(!chip.is_running());
-            rig.run(6000);
-            assert_eq!(
-                chip.is_running() && chip.levels()[0] == 100,
-                refresh_secs != 0,
-                "{layout:?}"
-            );
-            rig.assert_clean();
-        }
+fn a_chip_whose_restart_failed_gets_no_write_until_the_dark() {
+    let rig = Setup {
+        steady: true,
+        ..Setup::of(Layout::Chain)
     }
-}
-
-#[test]
-fn the_refresh_causes_no_glitch_and_keeps_the_rhythm() {
-    for layout in Layout::WIRINGS {
-        let rig = Setup {
-            refresh_secs: 3,
-            ..Setup::of(layout)
-        }
-        .running();
-        rig.assert_each_gets_a_breath(230..250);
-        rig.periods()
-            .into_iter()
-            .for_each(|period| assert_near(period, 1820, 3));
-        // One chip is sent everything again before it is let go, so each refresh comes twice.
-        let resends = rig
-            .writes(0)
-            .iter()
-            .filter(|write| write.1[0] == 0x11)
-            .count();
-        assert!((8..=14).contains(&(resends / if layout == Layout::Single { 2 } else { 1 })));
-    }
-}
-
-#[test]
-fn a_chip_that_lost_power_unnoticed_is_never_woken_at_its_default_current() {
-    for (restart, sleeps) in [(Restart::Shutdown, false), (Restart::TimeUpdate, true)] {
-        let rig = Setup {
-            restart,
-            ..Setup::of(Layout::Cascade)
-        }
-        .running();
-        rig.app.set_asleep(sleeps);
-        rig.run(100);
-        rig.chips[1].power_cycle();
-        rig.app.set_asleep(false);
-        rig.show([255]);
-        assert!(rig.chips[1].is_running() && rig.chips[1].full_scale_ma() == 5.0);
-        rig.assert_clean();
-    }
+    .start();
+    rig.sim
+        .fail_writes(|address, bytes| ((address, bytes[0]) == (0x67, 0x26)).then_some(2));
+    rig.run(10);
+    rig.sim.take_events();
+    rig.app.try_send(255).unwrap();
+    rig.app.set_steady(9);
+    rig.run(1500);
+    assert!(rig.writes(3).is_empty() && !rig.writes(0).is_empty());
 }

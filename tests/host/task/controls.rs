@@ -169,3 +169,16 @@ fn an_animated_steady_output_does_not_cost_an_idle_chip_its_mark() {
         assert!(rig.app.status().is_healthy());
     }
 }
+
+#[test]
+fn a_colour_that_has_had_its_breath_is_not_repeated_after_a_sleep() {
+    let rig = Setup::of(Layout::Single).running();
+    rig.app.try_send(1).unwrap();
+    rig.run(2 * 1820 + 100);
+    rig.app.set_asleep(true);
+    rig.run(10);
+    rig.app.try_send(2).unwrap();
+    rig.app.set_asleep(false);
+    rig.run(700);
+    assert_eq!(rig.peaks(0), [100, 1, 2]);
+}

@@ -132,3 +132,32 @@ fn a_latch_can_be_stuck_behind_another_transfer_for_the_rest_and_no_longer() {
         );
     }
 }
+
+#[test]
+fn the_mark_is_timed_from_its_own_chips_restart_however_late_the_task_goes_on() {
+    for (layout, latch_ms) in [(Layout::Single, 1300), (Layout::Chain, 400 + 1564)] {
+        let rig = Setup::of(layout).start();
+        (1..=2).for_each(|level| _ = rig.app.try_send(level).unwrap());
+        let restarting = std::rc::Rc::new(std::cell::Cell::new(false));
+        let flag = restarting.clone();
+        rig.sim.fail_writes(move |address, bytes| {
+            flag.set((address, bytes[0]) == (0x64, 0x26));
+            None
+        });
+        assert!((0..1000).any(|_| {
+            rig.sim.run_for(Duration::from_micros(20));
+            restarting.get()
+        }));
+        rig.sim.stall(ms(400));
+        rig.run(2300);
+        assert!(rig.app.status().is_healthy() && rig.latches(0)[1].0 <= latch_ms + 10);
+    }
+}
+
+#[test]
+fn sleeping_through_both_edges_does_not_lose_a_chains_mark() {
+    let rig = Setup::of(Layout::Chain).running();
+    rig.sim.stall(ms(1400));
+    rig.run(700);
+    assert!(rig.app.status().is_healthy());
+}

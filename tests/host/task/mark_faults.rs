@@ -213,3 +213,28 @@ fn a_pin_that_cannot_be_read_is_reported_and_colours_keep_flowing() {
         Some(Error::Pin(ErrorKind::Other))
     );
 }
+
+#[test]
+fn the_first_good_breath_of_a_chain_is_timed_by_its_edges_again() {
+    let rig = Setup::of(Layout::Chain).running();
+    rig.chips[0].force_mark(Some(true));
+    rig.run_to_breath();
+    rig.chips[0].force_mark(None);
+    rig.run_to_breath();
+    assert_near(rig.periods()[0], 1694 + 520, 2);
+    assert_near(rig.periods()[1], 1820, 2);
+}
+
+#[test]
+fn one_spike_or_a_false_wake_on_a_stuck_pin_loses_a_chains_mark_for_that_breath() {
+    for stuck in [false, true] {
+        let rig = Setup::of(Layout::Chain).running();
+        rig.run(100);
+        rig.chips[0].force_mark(Some(stuck));
+        rig.chips[0].wake_mark_falsely();
+        rig.run(1);
+        rig.chips[0].force_mark(stuck.then_some(true));
+        rig.run(2000);
+        assert!(rig.app.status().is_mark_lost());
+    }
+}

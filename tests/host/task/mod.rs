@@ -8,5 +8,6 @@ mod handles;
 mod lateness;
 mod mark_faults;
 mod pacing;
+mod power_cuts;
 pub mod rig;
 mod setup;

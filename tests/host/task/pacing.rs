@@ -148,10 +148,9 @@ fn the_period_is_the_lit_time_and_the_longer_of_the_rest_and_the_tolerance() {
             .into_iter()
             .for_each(|measured| assert_near(measured, period, 2));
     }
-    assert_eq!(
-        Setup::of(Layout::Single).running().app.status().period_ms(),
-        1820
-    );
+    for layout in Layout::WIRINGS {
+        assert_eq!(Setup::of(layout).running().app.status().period_ms(), 1820);
+    }
 }
 
 #[test]

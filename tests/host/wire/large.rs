@@ -303,3 +303,15 @@ fn every_field_survives_a_write_to_its_neighbours() {
     wire.expect("04 42", async |leds| leds.set_current(Current::MA_40).await);
     wire.expect("03 05", async |leds| leds.steady(Group::RGB1).await);
 }
+
+#[test]
+fn a_3196_has_one_register_of_enables() {
+    let mut wire = Wire::new(0x64, |bus| Is31fl3196::new(bus, Address::Gnd));
+    wire.expect(INIT, async |leds| leds.init().await);
+    wire.expect("03 04", async |leds| {
+        leds.set_audio(Some(Audio::default())).await
+    });
+    wire.expect("01 37, 10 00", async |leds| {
+        leds.set_enabled(Output::OUT6, false).await
+    });
+}

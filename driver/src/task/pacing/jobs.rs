@@ -190,10 +190,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
         if !self.job.is_some_and(Job::spares_suspects) {
             self.health.fail(1 << chip);
         }
-        if N > 1
-            && self.job == Some(Job::Prepare)
-            && image.with_role(Pin20::Master) >> chip & 1 != 0
-        {
+        if N > 1 && self.job == Some(Job::Prepare) {
             self.guard_slaves(image);
         }
     }

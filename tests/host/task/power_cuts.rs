@@ -1,0 +1,80 @@
+//! Chips that lose power between two writes, so that no write fails.
+
+use is31fl319x::task::Restart;
+
+use super::rig::{Layout, Setup, assert_near};
+
+#[test]
+fn a_marking_chip_that_lost_power_is_restored_when_its_mark_is_missed() {
+    for layout in [Layout::Single, Layout::SmallSingle, Layout::Chain] {
+        let rig = Setup::of(layout).running();
+        rig.chips[0].power_cycle();
+        rig.assert_each_gets_a_breath(200..205);
+        assert!(rig.app.status().is_healthy() && rig.chips[0].full_scale_ma() == 5.0);
+    }
+}
+
+#[test]
+fn the_refresh_brings_back_a_chip_that_lost_power_unnoticed_and_is_off_by_default() {
+    for layout in [Layout::Single, Layout::Chain, Layout::Cascade, Layout::Lone] {
+        for refresh_secs in [0, 10, 5000] {
+            let rig = Setup {
+                refresh_secs,
+                ..Setup::of(layout)
+            }
+            .running();
+            let chip = rig.chips.last().unwrap();
+            chip.power_cycle();
+            rig.run(u32::from(refresh_secs.max(10)) * 1000 - 10);
+            assert!(!chip.is_running());
+            assert!(layout != Layout::Single || rig.task.polls() < 30);
+            rig.run(6000);
+            assert_eq!(
+                chip.is_running() && chip.levels()[0] == 100,
+                refresh_secs != 0,
+                "{layout:?}"
+            );
+            rig.assert_clean();
+        }
+    }
+}
+
+#[test]
+fn the_refresh_causes_no_glitch_and_keeps_the_rhythm() {
+    for layout in Layout::WIRINGS {
+        let rig = Setup {
+            refresh_secs: 3,
+            ..Setup::of(layout)
+        }
+        .running();
+        rig.assert_each_gets_a_breath(230..250);
+        rig.periods()
+            .into_iter()
+            .for_each(|period| assert_near(period, 1820, 3));
+        // One chip is sent everything again before it is let go, so each refresh comes twice.
+        let resends = rig
+            .writes(0)
+            .iter()
+            .filter(|write| write.1[0] == 0x11)
+            .count();
+        assert!((8..=14).contains(&(resends / if layout == Layout::Single { 2 } else { 1 })));
+    }
+}
+
+#[test]
+fn a_chip_that_lost_power_unnoticed_is_never_woken_at_its_default_current() {
+    for (restart, sleeps) in [(Restart::Shutdown, false), (Restart::TimeUpdate, true)] {
+        let rig = Setup {
+            restart,
+            ..Setup::of(Layout::Cascade)
+        }
+        .running();
+        rig.app.set_asleep(sleeps);
+        rig.run(100);
+        rig.chips[1].power_cycle();
+        rig.app.set_asleep(false);
+        rig.show([255]);
+        assert!(rig.chips[1].is_running() && rig.chips[1].full_scale_ma() == 5.0);
+        rig.assert_clean();
+    }
+}
