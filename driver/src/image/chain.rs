@@ -162,8 +162,8 @@ impl<C: Chip, const N: usize> ChainImage<C, N> {
     pub fn sent(&mut self, write: &Write) {
         if let Some(image) = self.chips.get_mut(write.chip()) {
             let first = usize::from(write.slot);
-            (first..first + usize::from(write.count)).for_each(|slot| image.unmark(slot));
-            if usize::from(write.slot) == Map::<C>::RESTART {
+            (first..first + usize::from(write.count)).for_each(|slot| image.mark_sent(slot));
+            if first == Map::<C>::RESTART {
                 image.fresh = 0;
             }
         }

@@ -141,7 +141,7 @@ impl<C: Chip> Image<C> {
         self.breathing &= !self.ending_dark() | self.fresh;
         self.update_enables();
         if self.breathing != 0 {
-            self.mark(Map::<C>::RESTART);
+            self.mark_unsent(Map::<C>::RESTART);
         }
     }
 

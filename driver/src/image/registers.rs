@@ -82,21 +82,21 @@ impl<C: Chip> Image<C> {
 
     /// Has the chip shut down, and run again unless the chain is asleep.
     pub fn stop(&mut self) {
-        self.mark(Map::<C>::STOP);
-        self.mark(Map::<C>::RUN);
+        self.mark_unsent(Map::<C>::STOP);
+        self.mark_unsent(Map::<C>::RUN);
     }
 
     /// Has every register sent again.
     #[inline(never)]
     pub fn resend(&mut self) {
         let Slots(first, end) = Map::<C>::CONTENTS;
-        (first..end).for_each(|slot| self.mark(slot.into()));
+        (first..end).for_each(|slot| self.mark_unsent(slot.into()));
     }
 
     /// Has the chip reset, and every register sent again.
     pub fn rebuild(&mut self) {
-        self.mark(Map::<C>::STOP);
-        self.mark(Map::<C>::RESET);
+        self.mark_unsent(Map::<C>::STOP);
+        self.mark_unsent(Map::<C>::RESET);
         self.resend();
     }
 
@@ -119,13 +119,13 @@ impl<C: Chip> Image<C> {
     }
 
     /// Has a slot sent.
-    pub fn mark(&mut self, slot: usize) {
+    pub fn mark_unsent(&mut self, slot: usize) {
         if let Some(bits) = self.unsent.get_mut(slot / 8) {
             *bits |= 1 << (slot % 8);
         }
     }
 
-    pub(super) fn unmark(&mut self, slot: usize) {
+    pub(super) fn mark_sent(&mut self, slot: usize) {
         if let Some(bits) = self.unsent.get_mut(slot / 8) {
             *bits &= !(1 << (slot % 8));
         }
@@ -141,7 +141,7 @@ impl<C: Chip> Image<C> {
             && *old != value
         {
             *old = value;
-            self.mark(slot);
+            self.mark_unsent(slot);
         }
     }
 
@@ -149,7 +149,7 @@ impl<C: Chip> Image<C> {
     #[inline(never)]
     pub(super) fn set_buffered(&mut self, slot: usize, value: u8) {
         if self.get(slot) != value {
-            self.mark(Map::<C>::LATCH);
+            self.mark_unsent(Map::<C>::LATCH);
             self.set(slot, value);
         }
     }

@@ -4,9 +4,8 @@ use core::cell::RefCell;
 use core::task::Waker;
 
 use embassy_sync::blocking_mutex::CriticalSectionMutex;
-use heapless::Deque;
-
 use embedded_hal::i2c::{ErrorKind, NoAcknowledgeSource};
+use heapless::Deque;
 
 use super::Status;
 use super::pacing::{Entry, Requests};

@@ -6,7 +6,7 @@ use super::{MAX_STRIKES, Wake};
 /// With no earlier edge to go by, a low must last this long to count as more than a bounce.
 const SETTLE_US: u32 = 10_000;
 
-/// What an edge at the wrong time costs. A late task can cause one, so one is forgiven.
+/// What an edge at the wrong time costs. A late task can cause them, so two are forgiven.
 const UNTIMELY: u8 = MAX_STRIKES.div_ceil(3);
 
 #[derive(Clone, Copy)]

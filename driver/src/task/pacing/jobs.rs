@@ -3,10 +3,8 @@
 use super::spans::typical_us;
 use super::{Entry, FreeRun, OneBreath, Pacer, Phase, Requests, Spans};
 use crate::chip::Chip;
-use crate::task::MarkInput;
-
 use crate::image::{ChainImage, Image, Map, Slots, Write, span};
-use crate::task::Restart;
+use crate::task::{MarkInput, Restart};
 use crate::value::{Motion, Pin20};
 
 /// Stands in for a breath between rounds of tries, while no breath can be started.
@@ -124,7 +122,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
             .iter()
             .any(|image| is_slave(image) && image.is_unsent(Map::<C>::LATCH));
         image.each(|image| match image.role {
-            Pin20::Master if latching => image.mark(Map::<C>::LATCH),
+            Pin20::Master if latching => image.mark_unsent(Map::<C>::LATCH),
             Pin20::Slave if in_doubt => image.stop(),
             _ => {}
         });
@@ -140,7 +138,7 @@ impl<C: Chip, P: MarkInput<C>, const N: usize> Pacer<C, P, N> {
     }
 
     fn begin_restart(&mut self, image: &mut ChainImage<C, N>) -> Job {
-        each_paced(image, |image| image.mark(Map::<C>::RESTART));
+        each_paced(image, |image| image.mark_unsent(Map::<C>::RESTART));
         (self.breath, self.age_us, self.delay_due) = (OneBreath::UNMARKED, 0, false);
         Job::Restart
     }

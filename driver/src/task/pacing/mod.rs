@@ -30,13 +30,11 @@ use self::one_breath::OneBreath;
 pub(super) use self::requests::{Entry, Requests};
 pub(super) use self::spans::NEVER;
 use self::spans::Spans;
-use super::Config;
 use super::config::REFRESH_STEP_US;
 use super::status::Progress;
+use super::{Config, MarkInput};
 use crate::chip::Chip;
 use crate::chip::facts::Levels;
-use crate::task::MarkInput;
-
 use crate::image::{ChainImage, Write};
 use crate::value::Current;
 
